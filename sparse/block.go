@@ -1,0 +1,142 @@
+package sparse
+
+import (
+	"errors"
+
+	"jfa-pipe/internal/kernel"
+	"jfa-pipe/internal/spill"
+)
+
+const (
+	// groupRows is the unit of work of Mul. Blocks are cut at its multiples.
+	groupRows = 8 * kernel.Lanes
+	// A block ends once it has blockEntries entries or blockRows rows. So its rows
+	// of H stay in cache during TransMul, and 16 bits can number and count them.
+	blockEntries = 1 << 20
+	blockRows    = 1 << 15
+	// A block at least this full is stored dense.
+	denseShare = 0.3
+)
+
+// block is a run of a Matrix's rows. A sparse one is stored twice, by row and
+// by column, so that both products gather and neither scatters.
+type block struct {
+	start, rows int
+	entries     int
+	file        *spill.File // nil in memory
+
+	offsets []int64
+	indices spill.Array[int32]
+	values  spill.Array[float32]
+	columns transposed
+
+	isDense bool
+	dense   spill.Array[float32] // row-major
+}
+
+// buffers receive what one worker reads from a spilled block.
+type buffers struct {
+	offsets         []int64
+	indices         []int32
+	values          []float32
+	counts, numbers []uint16
+	expanded        CSR
+}
+
+func (b *block) wantsDense(cols int) bool {
+	return b.entries > 0 && float64(b.entries) >= denseShare*float64(b.rows)*float64(cols)
+}
+
+// finalBytes bounds the memory that b takes in a Matrix of cols columns, and on
+// its way there.
+func (b *block) finalBytes(cols int) int64 {
+	entries := int64(b.entries)
+	if b.wantsDense(cols) {
+		return max(8*entries, 4*int64(b.rows)*int64(cols))
+	}
+	return 14*entries + 6*min(entries, int64(cols))
+}
+
+// evict moves a block that is not yet finished to file.
+func (b *block) evict(file *spill.File) error {
+	if err := b.indices.MoveTo(file); err != nil {
+		return err
+	}
+	b.file = file
+	return b.values.MoveTo(file)
+}
+
+// view returns rows lo:hi, which may share b's storage or buf's.
+func (b *block) view(lo, hi, cols int, buf *buffers) (CSR, error) {
+	if b.isDense {
+		cells, err := b.dense.Slice(lo*cols, hi*cols, &buf.values)
+		if err != nil {
+			return CSR{}, err
+		}
+		buf.expanded.reset(cols)
+		for i := range hi - lo {
+			buf.expanded.appendDense(cells[i*cols:][:cols])
+		}
+		return buf.expanded, nil
+	}
+	first, end := b.offsets[lo], b.offsets[hi]
+	offsets := spill.Resize(&buf.offsets, hi-lo+1)
+	for i, offset := range b.offsets[lo : hi+1] {
+		offsets[i] = offset - first
+	}
+	indices, err := b.indices.Slice(int(first), int(end), &buf.indices)
+	if err != nil {
+		return CSR{}, err
+	}
+	values, err := b.values.Slice(int(first), int(end), &buf.values)
+	return CSR{Rows: hi - lo, Cols: cols, Offsets: offsets, Indices: indices, Values: values}, err
+}
+
+// densify replaces b's entries with those of x, as cells.
+func (b *block) densify(x *CSR, buffer *[]float32) error {
+	cells := storage(b.file, buffer, x.Rows*x.Cols)
+	clear(cells)
+	for i := range x.Rows {
+		indices, values := x.Row(i)
+		row := cells[i*x.Cols:][:x.Cols]
+		for e, j := range indices {
+			row[j] = values[e]
+		}
+	}
+	*b = block{start: b.start, rows: b.rows, entries: b.entries, file: b.file, isDense: true}
+	return keep(&b.dense, b.file, cells)
+}
+
+// storage returns room to build an array in: its final memory, or *buffer if it
+// is bound for file.
+func storage[T spill.Number](file *spill.File, buffer *[]T, n int) []T {
+	if file == nil {
+		return make([]T, n)
+	}
+	return spill.Resize(buffer, n)
+}
+
+// keep makes *a hold data, which came from storage.
+func keep[T spill.Number](a *spill.Array[T], file *spill.File, data []T) error {
+	*a = spill.InMemory(data)
+	if file == nil {
+		return nil
+	}
+	return a.MoveTo(file)
+}
+
+func (b *block) prefetchRows() {
+	b.indices.Prefetch()
+	b.values.Prefetch()
+	b.dense.Prefetch()
+}
+
+func (b *block) prefetchColumns() {
+	b.columns.targets.Prefetch()
+	b.columns.counts.Prefetch()
+	b.columns.numbers.Prefetch()
+	b.columns.values.Prefetch()
+	b.dense.Prefetch()
+}
+
+var errClosed = errors.New("sparse: use of a closed Matrix or a finished Builder")

@@ -148,12 +148,37 @@ func (c Column) arrays() []arrow.Array {
 func (c Column) whole() (arrow.Array, error) {
 	switch chunks := c.arrays(); len(chunks) {
 	case 0:
-		return array.MakeArrayOfNull(memory.DefaultAllocator, c.field.Type, 0), nil
+		return array.MakeFromData(emptyData(c.field.Type)), nil
 	case 1:
 		return chunks[0], nil
 	default:
 		return array.Concatenate(chunks, memory.DefaultAllocator)
 	}
+}
+
+// emptyData builds no rows of any type; the library's builders panic on some.
+func emptyData(t arrow.DataType) *array.Data {
+	storage := t
+	if extension, ok := t.(arrow.ExtensionType); ok {
+		storage = extension.StorageType()
+	}
+	buffers := make([]*memory.Buffer, len(storage.Layout().Buffers))
+	for i := 1; i < len(buffers); i++ {
+		buffers[i] = memory.NewBufferBytes(nil)
+	}
+	if offsets, ok := storage.(arrow.OffsetsDataType); ok {
+		buffers[1] = memory.NewBufferBytes(make([]byte, offsets.OffsetTypeTraits().BytesRequired(1)))
+	}
+	var children []arrow.ArrayData
+	switch storage := storage.(type) {
+	case *arrow.DictionaryType:
+		return array.NewDataWithDictionary(t, 0, buffers, 0, 0, emptyData(storage.ValueType))
+	case arrow.NestedType:
+		for _, field := range storage.Fields() {
+			children = append(children, emptyData(field.Type))
+		}
+	}
+	return array.NewData(t, 0, buffers, children, 0, 0)
 }
 
 // rowCount returns the length that all columns of a table must share.

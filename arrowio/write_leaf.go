@@ -16,7 +16,7 @@ import (
 const (
 	// A page ends at the first multiple of pageStepRows that fills pageBytes,
 	// so that its bounds do not depend on how the rows were batched.
-	pageBytes    = 256 << 10
+	pageBytes    = 64 << 10
 	pageStepRows = 64
 )
 
@@ -60,7 +60,9 @@ func newLeafWriter(column int, field arrow.Field, way []nesting, descriptor *sch
 // add appends the rows of c to a row group that already has groupRows.
 func (l *leafWriter) add(c Column, groupRows int) error {
 	if c.view != nil {
-		l.values = slices.Grow(l.values, 4*c.Len())
+		if c.Len() >= segmentRows {
+			l.values = slices.Grow(l.values, max(0, pageBytes-len(l.values)))
+		}
 		return l.inSteps(c.Len(), groupRows, func(from, to int) error {
 			var gathered [pageStepRows]float32
 			l.values = append(l.values, arrow.GetBytes(c.view.slice(from, to).gather(gathered[:0]))...)

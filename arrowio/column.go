@@ -124,6 +124,19 @@ func (c Column) Slice(from, to int) Column {
 	return newColumn(c.field, parts...)
 }
 
+// Take returns the given rows in the given order. It shares each run of
+// consecutive rows rather than copying it, so it suits few runs.
+func (c Column) Take(rows []int32) Column {
+	var parts []arrow.Array
+	for from, to := 0, 0; from < len(rows); from = to {
+		for to = from + 1; to < len(rows) && rows[to] == rows[to-1]+1; {
+			to++
+		}
+		parts = append(parts, c.Slice(int(rows[from]), int(rows[to-1])+1).arrays()...)
+	}
+	return newColumn(c.field, parts...)
+}
+
 // locate returns the array and the position that hold row i, looking through
 // dictionary encoding.
 func (c Column) locate(i int) (arrow.Array, int) {

@@ -38,6 +38,13 @@ func Strings(name string, values []string) Column {
 	return newColumn(arrow.Field{Name: name, Type: builder.Type()}, builder.NewArray())
 }
 
+// Bools makes a column of booleans.
+func Bools(name string, values []bool) Column {
+	builder := array.NewBooleanBuilder(memory.DefaultAllocator)
+	builder.AppendValues(values, nil)
+	return newColumn(arrow.Field{Name: name, Type: builder.Type()}, builder.NewArray())
+}
+
 // StringLists makes a column with a list of strings in each row.
 func StringLists(name string, lists [][]string) Column {
 	builder := array.NewListBuilder(memory.DefaultAllocator, arrow.BinaryTypes.String)

@@ -18,6 +18,7 @@ var version string
 // action: flag order, JFA_ variables, exit codes and completion come from here.
 func commands() []*cli.Command {
 	return []*cli.Command{
+		synthCommand(),
 		completionCommand(),
 	}
 }

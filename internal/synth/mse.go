@@ -2,33 +2,27 @@ package synth
 
 import (
 	"math"
-	"math/bits"
 
 	"gonum.org/v1/gonum/mat"
+
+	"jfa-pipe/internal/hungarian"
 )
 
 // MatchedMSE is the paper's error of an estimated factor: the mean squared
 // distance between unit-norm columns, under the best permutation and signs. A
 // zero column counts as orthogonal to every other. Both matrices have the same
-// shape; the search is exact and takes 2^columns steps, so it suits up to
-// about 24 columns.
+// shape.
 func MatchedMSE(truth, estimate mat.Matrix) float64 {
 	_, rank := truth.Dims()
 	var cosines mat.Dense
 	cosines.Mul(unitColumns(truth).T(), unitColumns(estimate))
 
-	// best[used] is the largest total cosine between the first true columns and
-	// the estimated columns in the set used.
-	best := make([]float64, 1<<rank)
-	for used := 1; used < len(best); used++ {
-		row := cosines.RawRowView(bits.OnesCount(uint(used)) - 1)
-		for f, cosine := range row {
-			if used&(1<<f) != 0 {
-				best[used] = max(best[used], best[used&^(1<<f)]+math.Abs(cosine))
-			}
-		}
+	squaredDistance := func(f, g int) float64 { return max(2-2*math.Abs(cosines.At(f, g)), 0) }
+	sum := 0.0
+	for f, g := range hungarian.Solve(rank, rank, squaredDistance) {
+		sum += squaredDistance(f, g)
 	}
-	return max(2-2*best[len(best)-1]/float64(rank), 0)
+	return sum / float64(rank)
 }
 
 // Decibels converts a squared error or a ratio of powers.

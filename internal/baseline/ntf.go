@@ -1,0 +1,70 @@
+package baseline
+
+import (
+	"context"
+	"math"
+
+	"jfa-pipe/internal/kernel"
+	"jfa-pipe/sparse"
+)
+
+// unfolding holds a tensor's entries grouped by their index in one mode.
+type unfolding struct {
+	offsets       []int64
+	first, second []int32 // indices in the next mode and the one after, cyclically
+	values        []float32
+}
+
+func unfold(x *sparse.Tensor, mode int) unfolding {
+	offsets, order := groupBy(x.Index[mode], x.Dims[mode])
+	return unfolding{offsets, permuted(x.Index[(mode+1)%3], order), permuted(x.Index[(mode+2)%3], order), permuted(x.Values, order)}
+}
+
+// NTF is nonnegative PARAFAC from a random start, followed by K-means on the
+// first mode's factor, with the others' columns at unit norm. No cell of x may
+// appear twice.
+func NTF(ctx context.Context, x *sparse.Tensor, c Config) (*Result, error) {
+	rng := c.rand()
+	var unfoldings [3]unfolding
+	var factors, products [3]*dense
+	for mode, size := range x.Dims {
+		unfoldings[mode] = unfold(x, mode)
+		factors[mode], products[mode] = randomDense(size, c.Rank, rng.Float64), newDense(size, c.Rank)
+	}
+	squares := 0.0
+	for _, v := range x.Values {
+		squares += float64(v) * float64(v)
+	}
+	previous := math.Inf(1)
+	for range alsMaxRounds {
+		var cost float64
+		for mode, u := range unfoldings {
+			factor, product, first, second := factors[mode], products[mode], factors[(mode+1)%3], factors[(mode+2)%3]
+			kernel.TensorMul(product.data, product.stride, u.offsets, u.first, u.second, u.values, first.data, second.data)
+			gram := first.cross(first)
+			for i, v := range second.cross(second).data {
+				gram.data[i] *= v
+			}
+			factor.improveNonnegative(product, gram)
+			cost = squares - 2*product.dot(factor) + gram.dot(factor.cross(factor))
+			factor.reviveColumns(rng.Float64)
+		}
+		if previous-cost <= alsTolerance*cost {
+			break
+		}
+		previous = cost
+	}
+	factors[1].moveScaleTo(factors[0])
+	factors[2].moveScaleTo(factors[0])
+	return c.twoStage(ctx, factors[:]...)
+}
+
+// reviveColumns gives an all-zero column small values, because alternating
+// updates would otherwise never use that component again.
+func (m *dense) reviveColumns(draw func() float64) {
+	for f, norm := range m.columnNorms() {
+		if norm == 0 {
+			m.setColumn(f, func(int) float64 { return 1e-4 * draw() })
+		}
+	}
+}

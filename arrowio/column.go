@@ -124,17 +124,28 @@ func (c Column) Slice(from, to int) Column {
 	return newColumn(c.field, parts...)
 }
 
-// Take returns the given rows in the given order. It shares each run of
-// consecutive rows rather than copying it, so it suits few runs.
-func (c Column) Take(rows []int32) Column {
-	var parts []arrow.Array
-	for from, to := 0, 0; from < len(rows); from = to {
-		for to = from + 1; to < len(rows) && rows[to] == rows[to-1]+1; {
-			to++
+// Bytes returns the size of the buffers that the column keeps in memory.
+func (c Column) Bytes() (total int64) {
+	counted := map[*memory.Buffer]bool{} // chunks may be slices of one array
+	var add func(data arrow.ArrayData)
+	add = func(data arrow.ArrayData) {
+		for _, buffer := range data.Buffers() {
+			if buffer != nil && !counted[buffer] {
+				counted[buffer] = true
+				total += int64(max(buffer.Len(), buffer.Cap()))
+			}
 		}
-		parts = append(parts, c.Slice(int(rows[from]), int(rows[to-1])+1).arrays()...)
+		for _, child := range data.Children() {
+			add(child)
+		}
+		if data.DataType().ID() == arrow.DICTIONARY {
+			add(data.Dictionary())
+		}
 	}
-	return newColumn(c.field, parts...)
+	for _, chunk := range c.chunks {
+		add(chunk.Data())
+	}
+	return total
 }
 
 // locate returns the array and the position that hold row i, looking through

@@ -7,7 +7,7 @@ import (
 	"jfa-pipe/internal/fault"
 )
 
-func TestColumnsJoinSliceAndTake(t *testing.T) {
+func TestColumnsJoinAndSlice(t *testing.T) {
 	var c Column
 	for _, part := range []Column{
 		Strided("x", []float32{0, -1, 1, -1, 2}, 2, 3), {}, Numbers[float32]("y", nil), Numbers("z", []float32{3, 4}),
@@ -24,7 +24,6 @@ func TestColumnsJoinSliceAndTake(t *testing.T) {
 		{c, []float32{0, 1, 2, 3, 4}},
 		{c.Slice(2, 4), []float32{2, 3}},
 		{c.Slice(5, 5), nil},
-		{c.Take([]int32{4, 1, 2, 3, 1}), []float32{4, 1, 2, 3, 1}},
 	} {
 		if got, err := Values[float32](check.column); err != nil || !slices.Equal(got, check.want) {
 			t.Errorf("got %v, %v; want %v", got, err, check.want)
@@ -32,6 +31,9 @@ func TestColumnsJoinSliceAndTake(t *testing.T) {
 	}
 	if c.Name() != "x" || c.Text(3) != "3" {
 		t.Errorf("column %q has %q in row 3", c.Name(), c.Text(3))
+	}
+	if twice, _ := c.Slice(0, 5).Append(c); twice.Bytes() != 5*4 {
+		t.Errorf("shared values take %d bytes", twice.Bytes())
 	}
 	if _, err := c.Append(Bools("x", []bool{true})); !fault.IsInput(err) {
 		t.Errorf("appending another type gave %v", err)

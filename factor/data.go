@@ -1,0 +1,87 @@
+package factor
+
+import (
+	"context"
+
+	"jfa-pipe/internal/kernel"
+	"jfa-pipe/internal/mttkrp"
+	"jfa-pipe/sparse"
+)
+
+// visitor takes the 64 rows of a product that begin at start.
+type visitor = func(worker, start int, product []float32)
+
+// data is all that the loop knows of X, which it sees divided by its unit.
+type data interface {
+	sizes() []int
+	rowSquares(mode int) []float32
+	// products hands out, in parallel, X unfolded along a mode times the other modes' factors.
+	products(ctx context.Context, threads, mode int, factors []*mode, visit visitor) error
+	// entries calls visit with each nonzero's indices and value.
+	entries(ctx context.Context, visit func(index [3]int32, value float64)) error
+}
+
+type matrixData struct {
+	*sparse.Matrix
+	transposed []float32 // XᵀDH
+}
+
+func (x *matrixData) sizes() []int {
+	rows, cols := x.Dims()
+	return []int{rows, cols}
+}
+
+func (x *matrixData) rowSquares(int) []float32 { return x.RowSquares() }
+
+func (x *matrixData) products(ctx context.Context, threads, mode int, factors []*mode, visit visitor) error {
+	h, w := factors[0], factors[1]
+	rank, stride := w.points.Rank, kernel.Pad(w.points.Rank)
+	if mode == 0 {
+		return x.Mul(ctx, threads, w.flat, stride, visit)
+	}
+	if len(x.transposed) != len(w.flat) {
+		x.transposed = kernel.Alloc(len(w.flat))
+	}
+	err := x.TransMul(ctx, threads, x.transposed[:w.points.Rows*stride], stride, func(start int, dst []float32) {
+		rows := h.panel(start / kernel.Lanes)
+		kernel.FromPanel(dst, stride, rows.h, rank, rows.d)
+	})
+	if err != nil {
+		return err
+	}
+	size := kernel.Lanes * stride
+	w.points.Each(threads, func(worker, p int) { visit(worker, p*kernel.Lanes, x.transposed[p*size:][:size]) })
+	return nil
+}
+
+func (x *matrixData) entries(ctx context.Context, visit func([3]int32, float64)) error {
+	return x.EachBlock(ctx, func(start int, block *sparse.CSR) error {
+		for i := range block.Rows {
+			indices, values := block.Row(i)
+			for e, j := range indices {
+				visit([3]int32{int32(start + i), j}, float64(values[e]))
+			}
+		}
+		return nil
+	})
+}
+
+type tensorData struct{ *mttkrp.Tensor }
+
+func (x tensorData) sizes() []int {
+	dims := x.Dims()
+	return dims[:]
+}
+
+func (x tensorData) rowSquares(mode int) []float32 { return x.RowSquares(mode) }
+
+func (x tensorData) products(ctx context.Context, threads, mode int, factors []*mode, visit visitor) error {
+	others := form{modes: 3}.others(mode)
+	u, v := factors[others[0]], factors[others[1]]
+	return x.Mul(ctx, threads, mode, u.flat, v.flat, kernel.Pad(u.points.Rank), visit)
+}
+
+func (x tensorData) entries(ctx context.Context, visit func([3]int32, float64)) error {
+	x.Each(func(index [3]int32, value float32) { visit(index, float64(value)) })
+	return ctx.Err()
+}

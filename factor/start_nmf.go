@@ -1,0 +1,51 @@
+package factor
+
+import (
+	"context"
+	"math"
+	"math/rand/v2"
+
+	"jfa-pipe/internal/kernel"
+	"jfa-pipe/internal/lowrank"
+)
+
+// startNMF leaves a plain NMF with unit columns in W. It begins at NNDSVD (Boutsidis
+// and Gallopoulos): the larger of the positive and negative parts of each singular
+// vector. Later restarts stir that up, since the SVD barely depends on the seed.
+func (s *state) startNMF(ctx context.Context, restart, maxIter int, tol float64, rng *rand.Rand) error {
+	rank, stride := s.settings.Rank, kernel.Pad(s.settings.Rank)
+	svd, err := lowrank.SVD(ctx, s.matrix(), rank, 3, s.threads, rng)
+	if err != nil {
+		return err
+	}
+	w, cols := svd.V, s.factors[1].points.Rows
+	for f := range rank {
+		var squares [2]float64
+		for j := range cols {
+			v := float64(w[j*stride+f])
+			squares[0] += max(v, 0) * v
+			squares[1] += min(v, 0) * v
+		}
+		sign := float32(1)
+		if squares[1]*(1-svd.Positive[f]) > squares[0]*svd.Positive[f] {
+			sign = -1
+		}
+		// A little of every feature keeps a component alive when its singular value is 0.
+		noise := 1e-3 / math.Sqrt(float64(cols))
+		if restart > 0 {
+			noise *= 1e3
+		}
+		for j := range cols {
+			w[j*stride+f] = max(sign*w[j*stride+f], 0) + float32(noise*rng.Float64())
+		}
+	}
+	s.setFactor(1, w, stride)
+	if err := s.solveRows(ctx, 0); err != nil {
+		return err
+	}
+	if err := s.factorize(ctx, maxIter, tol); err != nil {
+		return err
+	}
+	s.unitColumns()
+	return nil
+}

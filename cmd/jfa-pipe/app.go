@@ -18,6 +18,9 @@ var version string
 // action: flag order, JFA_ variables, exit codes and completion come from here.
 func commands() []*cli.Command {
 	return []*cli.Command{
+		fitCommand(),
+		applyCommand(),
+		inspectCommand(),
 		synthCommand(),
 		completionCommand(),
 	}

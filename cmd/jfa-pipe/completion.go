@@ -13,8 +13,10 @@ import (
 
 // flagChoices holds the values of the flags that take one of a few words.
 var flagChoices = map[string]string{
-	"--method":    "jnkm jnks jvkm jvks jtkm jtks",
-	"--weighting": "auto none l2 ncut",
+	"--method":       "jnkm jnks jvkm jvks jtkm jtks",
+	"--weighting":    "auto none l2 ncut",
+	"--schedule":     "cyclic mbi cyclic-mbi",
+	"--cluster-mode": "row col slab",
 }
 
 func completionCommand() *cli.Command {

@@ -1,0 +1,108 @@
+package pipeline
+
+import (
+	"fmt"
+	"slices"
+
+	"jfa-pipe/arrowio"
+	"jfa-pipe/factor"
+	"jfa-pipe/internal/fault"
+	"jfa-pipe/internal/kernel"
+	"jfa-pipe/sparse"
+)
+
+// What a fit holds besides the entries of X and the factors, in bytes.
+const (
+	mebibyte     = 1 << 20
+	processBytes = 48 * mebibyte // the program, the writers and room for the garbage collector
+	// Reading and weighting need scratch for each entry until their buffers are full.
+	scratchBytes      = 112 * mebibyte
+	scratchEntryBytes = 48
+	rowBytes          = 12 // offsets and norms
+	featureBytes      = 96 // name, index and weights
+	tensorEntryBytes  = 64 // as read, and arranged for each mode
+)
+
+// memoryPlan divides FitOptions.MemoryLimit between what must stay in memory and
+// the entries, which may go to disk.
+type memoryPlan struct {
+	opts     *FitOptions
+	clusters []int
+	// rows and entries are what the footers promise, or 0.
+	rows    int
+	entries int64
+}
+
+func newMemoryPlan(opts *FitOptions, clusters []int) *memoryPlan {
+	return &memoryPlan{opts: opts, clusters: clusters}
+}
+
+// gatherBytes is the share of unsorted long input that waits in memory.
+func (p *memoryPlan) gatherBytes() int64 { return p.opts.MemoryLimit / 8 }
+
+// expect notes the input's size, so that a job that cannot fit fails before reading.
+func (p *memoryPlan) expect(reader *arrowio.Reader) {
+	source := reader.Source()
+	p.entries = max(source.Entries, 0)
+	if reader.Layout().Kind != arrowio.KindLong {
+		p.rows = int(max(source.Rows, 0))
+	}
+}
+
+// share gives builder what is left for entries now that read rows have arrived.
+func (p *memoryPlan) share(builder *sparse.Builder, read, features int, data *dataset) error {
+	if p.opts.MemoryLimit <= 0 {
+		return nil
+	}
+	rows := max(read, p.rows)
+	carried := data.id.Bytes() + 4*int64(len(data.truth.classes))
+	for _, column := range data.keep {
+		carried += column.Bytes()
+	}
+	if read > 0 {
+		carried = int64(float64(carried) / float64(read) * float64(rows))
+	} else {
+		carried = 8 * int64(rows)
+	}
+	scratch := min(scratchBytes, scratchEntryBytes*max(p.entries, builder.Stats().NNZ))
+	// The scratch is free again before the factors exist.
+	need := processBytes + carried + rowBytes*int64(rows) + featureBytes*int64(features) +
+		max(scratch+p.opts.Read.GatherBytes, p.factorBytes(rows, features))
+	if need > p.opts.MemoryLimit {
+		return p.refuse(need, count(rows, "row"))
+	}
+	return builder.SetBudget(p.opts.MemoryLimit-need, p.opts.Read.TempDir)
+}
+
+// checkTensor refuses a tensor that is too large, since tensors do not spill.
+func (p *memoryPlan) checkTensor(entries int64, dims [3]int) error {
+	keys := dims[0] + dims[1] + dims[2]
+	rows := dims[sampleMode(p.opts.Factor.ClusterModes)]
+	need := processBytes + tensorEntryBytes*entries + featureBytes*int64(keys) + p.factorBytes(rows, keys-rows)
+	if p.opts.MemoryLimit > 0 && need > p.opts.MemoryLimit {
+		return p.refuse(need, "a tensor of "+count(entries, "value"))
+	}
+	return nil
+}
+
+func (p *memoryPlan) factorBytes(rows, features int) int64 {
+	opts := p.opts.Factor
+	opts.Clusters = slices.Max(p.clusters)
+	// A number that the data cannot hold gets its own error later.
+	opts.Clusters, opts.Rank = max(1, min(opts.Clusters, rows)), min(opts.Rank, rows)
+	bytes := factor.MemoryNeeded(rows, features, opts)
+	if len(p.clusters) > 1 { // The best fit so far is held too.
+		bytes += 4 * int64(rows+2*features) * int64(kernel.Pad(max(opts.Rank, opts.Clusters))+4)
+	}
+	return bytes
+}
+
+func (p *memoryPlan) refuse(need int64, what string) error {
+	// More features may yet turn up, and the advice should hold when they do.
+	advice := need + need/8 + 16*mebibyte
+	return fault.Input("fitting %s at -k %d needs about %s of memory, but the limit is %s; raise --memory-limit (by default the container's or machine's memory), or lower --rank",
+		what, slices.Max(p.clusters), mebibytes(advice), mebibytes(p.opts.MemoryLimit))
+}
+
+// mebibytes rounds up, in a form that --memory-limit reads.
+func mebibytes(bytes int64) string { return fmt.Sprintf("%dMiB", (bytes+mebibyte-1)/mebibyte) }

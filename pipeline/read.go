@@ -1,0 +1,211 @@
+package pipeline
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"io"
+	"math"
+	"slices"
+
+	"jfa-pipe/arrowio"
+	"jfa-pipe/factor"
+	"jfa-pipe/internal/fault"
+	"jfa-pipe/sparse"
+)
+
+// dataset is the weighted input of a fit: a matrix or a tensor.
+type dataset struct {
+	matrix  *sparse.Matrix
+	weights *sparse.Weights
+	tensor  *arrowio.Tensor
+
+	// axes names the rows of each of the model's Factors.
+	axes           []vocabulary
+	width, entries int64
+
+	id    arrowio.Column
+	keep  []arrowio.Column
+	truth truth
+}
+
+// release frees the entries, which the output does not need.
+func (d *dataset) release() {
+	if d.matrix != nil {
+		_ = d.matrix.Close() // Nothing more is read from a spill file.
+	}
+	if d.tensor != nil {
+		d.tensor.X = nil
+	}
+	d.matrix = nil
+}
+
+func (j *fitJob) read(ctx context.Context, inputs []string, guard *outputGuard) error {
+	plan := newMemoryPlan(&j.FitOptions, j.clusterCounts())
+	j.Read.GatherBytes = cmp.Or(j.Read.GatherBytes, plan.gatherBytes())
+	j.Observer.progress("reading", -1, "")
+	reader, err := openInput(ctx, inputs, j.Read, j.Observer)
+	if err != nil {
+		return err
+	}
+	defer func() { _ = reader.Close() }() // It only reads.
+	if err := guard.protect(append([]string{j.Read.Vocab}, reader.Source().Files...)); err != nil {
+		return err
+	}
+
+	j.run.Input.Layout = reader.Layout()
+	if reader.Layout().Kind == arrowio.KindTensor {
+		return j.readTensor(reader, plan)
+	}
+	if j.Factor.Method.Tensor() {
+		return fault.Input("--method %s needs a three-way tensor, but the layout is %s; name its columns with --row, --col, --slab and --value",
+			j.Factor.Method, reader.Layout())
+	}
+	j.Factor.Method = cmp.Or(j.Factor.Method, factor.JNKM)
+	return j.readMatrix(ctx, reader, plan)
+}
+
+func openInput(ctx context.Context, inputs []string, opts arrowio.Options, observer Observer) (*arrowio.Reader, error) {
+	reader, err := arrowio.Open(ctx, inputs, opts)
+	if err == nil && reader.Layout().Detected {
+		observer.note("detected layout: %s", reader.Layout())
+	}
+	return reader, err
+}
+
+func (j *fitJob) readMatrix(ctx context.Context, reader *arrowio.Reader, plan *memoryPlan) error {
+	var builder sparse.Builder
+	defer func() { _ = builder.Close() }() // Finish reports what matters.
+	plan.expect(reader)
+	for rows := 0; ; {
+		if err := plan.share(&builder, rows, reader.Features().Len(), &j.data); err != nil {
+			return err
+		}
+		batch, err := reader.Next()
+		if errors.Is(err, io.EOF) {
+			break
+		}
+		if err != nil {
+			return err
+		}
+		if err := j.addBatch(&builder, batch, reader.Layout()); err != nil {
+			return err
+		}
+		rows += batch.X.Rows
+		j.Observer.progress("reading", reader.Progress(), count(rows, "row"))
+	}
+	j.warn(reader.Warnings()...)
+
+	stats, features := builder.Stats(), reader.Features()
+	if err := j.checkEntries(stats.Rows, stats.NNZ, stats.Signed); err != nil {
+		return err
+	}
+	j.run.Input.FixedWidth = features.Fixed
+	j.run.Input.ImageWidth, j.run.Input.ImageHeight = features.ImageWidth, features.ImageHeight
+	vocab, order := orderFeatures(features, builder.Used)
+	j.data.axes, j.data.width, j.data.entries = []vocabulary{vocab}, features.Width, stats.NNZ
+	_ = reader.Close() // Its buffers are better spent on the matrix.
+
+	j.Observer.progress("weighting", -1, "")
+	j.Weighting = cmp.Or(j.Weighting, autoWeighting(j.Factor.Method, stats, j.TFIDF))
+	var err error
+	j.data.matrix, j.data.weights, err = builder.Finish(ctx, sparse.FinishOptions{
+		Order: order, TFIDF: j.TFIDF, Weighting: j.Weighting, Threads: j.Factor.Threads,
+	})
+	if err == nil && j.data.matrix.Spilled() > 0 {
+		j.Observer.note("streaming %s from a temporary file to stay within %s", mebibytes(j.data.matrix.Spilled()), mebibytes(j.MemoryLimit))
+	}
+	return err
+}
+
+func (j *fitJob) addBatch(builder *sparse.Builder, batch *arrowio.Batch, layout arrowio.Layout) error {
+	if j.Log2 {
+		if err := log2Rows(batch.X, batch.ID); err != nil {
+			return err
+		}
+	}
+	if err := j.data.addSamples(batch.ID, batch.Truth, withoutKey(batch.Keep, layout)); err != nil {
+		return err
+	}
+	return builder.Append(batch.X)
+}
+
+// addSamples collects the columns that accompany the rows.
+func (d *dataset) addSamples(id, truth arrowio.Column, keep []arrowio.Column) (err error) {
+	if d.id.IsZero() {
+		// A column that cannot be written should not wait for the fit to say so.
+		if err := checkCarried(id, keep, "cluster", "distance"); err != nil {
+			return err
+		}
+		d.keep = make([]arrowio.Column, len(keep))
+	}
+	if d.id, err = d.id.Append(id); err != nil {
+		return err
+	}
+	for i, column := range keep {
+		if d.keep[i], err = d.keep[i].Append(column); err != nil {
+			return err
+		}
+	}
+	d.truth.add(truth)
+	return nil
+}
+
+// withoutKey drops a kept column that is already written as id.
+func withoutKey(keep []arrowio.Column, layout arrowio.Layout) []arrowio.Column {
+	return slices.DeleteFunc(keep, func(c arrowio.Column) bool { return c.Name() == "id" && layout.ID == "id" })
+}
+
+// checkCarried checks that id and keep can be written beside the named columns.
+func checkCarried(id arrowio.Column, keep []arrowio.Column, taken ...string) error {
+	for _, column := range keep {
+		if column.Name() == "id" || slices.Contains(taken, column.Name()) {
+			return fault.Input("--keep %s: the output has a column of that name; rename it in the input, or join on id afterwards", column.Name())
+		}
+		if err := arrowio.CheckWritable(column); err != nil {
+			return err
+		}
+	}
+	return arrowio.CheckWritable(id)
+}
+
+func (j *fitJob) checkEntries(rows int, entries int64, signed bool) error {
+	switch method := j.Factor.Method; {
+	case rows == 0:
+		return fault.Input("the input has no rows, so there is nothing to fit")
+	case entries == 0:
+		return fault.Input("the input has %s but no nonzero value, so there is nothing to fit; 'jfa-pipe inspect' shows which columns are read", count(rows, "row"))
+	case signed && method.Tensor():
+		j.warn("the input has negative values, which the nonnegative factors of " + string(method) + " treat as noise")
+	case signed && !method.VolMin():
+		j.warn("the input has negative values, which the nonnegative factors of " + string(method) +
+			" treat as noise; if signs carry meaning, as in embeddings or standardised columns, --method jvkm suits better")
+	}
+	return nil
+}
+
+// log2Rows turns each count x into log2(x)+1.
+func log2Rows(x *sparse.CSR, id arrowio.Column) error {
+	for i := range x.Rows {
+		_, values := x.Row(i)
+		if bad := log2Counts(values); bad >= 0 {
+			return notACount(values[bad], id.Text(i))
+		}
+	}
+	return nil
+}
+
+// log2Counts stops at the first value below 1 and returns its place, or else -1.
+func log2Counts(values []float32) int {
+	for e, v := range values {
+		if v < 1 {
+			return e
+		}
+		values[e] = float32(math.Log2(float64(v)) + 1)
+	}
+	return -1
+}
+
+func notACount(value float32, id string) error {
+	return fault.Input("--log2 needs counts of 1 or more, but the sample with id %q has the value %g", id, value)
+}

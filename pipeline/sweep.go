@@ -1,0 +1,69 @@
+package pipeline
+
+import (
+	"context"
+	"errors"
+	"fmt"
+
+	"jfa-pipe/arrowio"
+	"jfa-pipe/factor"
+	"jfa-pipe/sparse"
+)
+
+// Candidate is a number of clusters that was tried: a row of scores.parquet.
+type Candidate struct {
+	Clusters int
+	// Score tells, without true labels, how well the clusters separate the
+	// weighted input. Higher is better.
+	Score         float64
+	RelativeError float64
+	Iterations    int
+}
+
+// sweep fits each candidate and keeps the best; the smaller K wins a tie.
+func (j *fitJob) sweep(ctx context.Context) ([]Candidate, error) {
+	x := j.data.matrix
+	if j.data.tensor != nil {
+		var builder sparse.Builder
+		err := builder.Append(unfold(j.data.tensor.X, sampleMode(j.Factor.ClusterModes)))
+		if err != nil {
+			return nil, err
+		}
+		if x, _, err = builder.Finish(ctx, sparse.FinishOptions{Threads: j.Factor.Threads}); err != nil {
+			return nil, err
+		}
+	}
+	var candidates []Candidate
+	var best Candidate
+	for i, k := range j.Candidates {
+		result, err := j.fitClusters(ctx, k, fmt.Sprintf("fitting k=%d (%d of %d)", k, i+1, len(j.Candidates)))
+		if errors.Is(err, factor.ErrTooFewClusters) && i > 0 {
+			j.warn(fmt.Sprintf("skipped -k %d and above: %v", k, err))
+			break
+		}
+		if err != nil {
+			return nil, err
+		}
+		candidate := Candidate{Clusters: k, RelativeError: result.RelativeError, Iterations: len(result.Trace)}
+		if candidate.Score, err = separation(ctx, x, result.Labels, k, j.Factor.Threads); err != nil {
+			return nil, err
+		}
+		if candidates = append(candidates, candidate); i == 0 || candidate.Score > best.Score {
+			best, j.result = candidate, result
+		}
+	}
+	if last := j.Candidates[len(j.Candidates)-1]; best.Clusters == last && len(j.Candidates) > 1 {
+		j.Observer.note("the best score is at -k %d, the largest tried; a larger one may score higher", last)
+	}
+	return candidates, nil
+}
+
+func candidateColumns(candidates []Candidate, chosen int) []arrowio.Column {
+	return []arrowio.Column{
+		arrowio.Numbers("clusters", each(candidates, func(c Candidate) int32 { return int32(c.Clusters) })),
+		arrowio.Numbers("score", each(candidates, func(c Candidate) float64 { return c.Score })),
+		arrowio.Numbers("relative_error", each(candidates, func(c Candidate) float64 { return c.RelativeError })),
+		arrowio.Numbers("iterations", each(candidates, func(c Candidate) int32 { return int32(c.Iterations) })),
+		arrowio.Bools("chosen", each(candidates, func(c Candidate) bool { return c.Clusters == chosen })),
+	}
+}

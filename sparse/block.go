@@ -14,8 +14,12 @@ const (
 	// of H stay in cache during TransMul, and 16 bits can number and count them.
 	blockEntries = 1 << 20
 	blockRows    = 1 << 15
-	// A block at least this full is stored dense.
-	denseShare = 0.3
+	// With few columns, a block's list of them costs next to nothing, so it ends
+	// sooner: at shortRows rows, if it has longColumn entries a column.
+	shortRows  = 4 * groupRows
+	longColumn = 256
+	// A block at least this full is stored dense, which from about here is faster.
+	denseShare = 0.4
 )
 
 // block is a run of a Matrix's rows. A sparse one is stored twice, by row and

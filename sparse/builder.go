@@ -18,6 +18,7 @@ type Builder struct {
 	entries int64
 	signed  bool
 	counts  []int64 // entries in each column
+	used    int     // columns with entries
 	blocks  []*block
 	pending CSR // rows that are in no block yet
 	closed  bool
@@ -38,13 +39,7 @@ type Stats struct {
 
 // Stats describes the rows appended so far.
 func (b *Builder) Stats() Stats {
-	s := Stats{Rows: b.rows, Cols: len(b.counts), NNZ: b.entries, Signed: b.signed}
-	for _, count := range b.counts {
-		if count > 0 {
-			s.UsedCols++
-		}
-	}
-	return s
+	return Stats{Rows: b.rows, Cols: len(b.counts), UsedCols: b.used, NNZ: b.entries, Signed: b.signed}
 }
 
 // Used reports whether column j has a nonzero entry.
@@ -115,13 +110,18 @@ func (b *Builder) add(x *CSR) error {
 	}
 	for i := range x.Rows {
 		b.addRow(x.Row(i))
-		if p.Rows%groupRows == 0 && (len(p.Values) >= blockEntries || p.Rows >= blockRows) {
+		if p.Rows%groupRows == 0 && b.blockIsFull() {
 			if err := b.seal(); err != nil {
 				return b.abandon(err)
 			}
 		}
 	}
 	return nil
+}
+
+func (b *Builder) blockIsFull() bool {
+	rows, entries := b.pending.Rows, len(b.pending.Values)
+	return entries >= blockEntries || rows >= blockRows || rows >= shortRows && entries >= max(longColumn*b.used, blockEntries/8)
 }
 
 func (b *Builder) addRow(indices []int32, values []float32) {
@@ -141,7 +141,9 @@ func (b *Builder) addRow(indices []int32, values []float32) {
 			b.signed = true
 		}
 		outIndices[n], outValues[n] = indices[e], v
-		counts[indices[e]]++
+		if counts[indices[e]]++; counts[indices[e]] == 1 {
+			b.used++
+		}
 		n++
 	}
 	p.Indices, p.Values = p.Indices[:first+n], p.Values[:first+n]

@@ -77,7 +77,7 @@ func TestLoweringTheBudgetSpillsAtOnce(t *testing.T) {
 	if b.file != nil {
 		t.Error("spilled within the budget")
 	}
-	succeed(t, b.SetBudget(2<<20, dir))
+	succeed(t, b.SetBudget(b.blocks[0].finalBytes(x.Cols), dir))
 	if b.blocks[0].file != nil || b.blocks[1].file == nil {
 		t.Error("only the first block should be in memory")
 	}

@@ -27,9 +27,9 @@ func randomCSR(seed uint64, rows, cols int, share func(row int) float64) *CSR {
 
 func evenly(share float64) func(int) float64 { return func(int) float64 { return share } }
 
-// mixedCSR makes a sparse block, a dense one, an empty one and a short one.
+// mixedCSR makes sparse, dense and empty blocks, and ends in a short one.
 func mixedCSR() *CSR {
-	return randomCSR(1, 3*blockRows+77, 25, func(row int) float64 { return []float64{0.1, 0.8, 0, 0.1}[row/blockRows] })
+	return randomCSR(1, 4*blockRows+77, 25, func(row int) float64 { return []float64{0.1, 0.8, 0, 0, 0.1}[row/blockRows] })
 }
 
 func must[T any](value T, err error) T {

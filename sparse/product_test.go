@@ -47,7 +47,7 @@ func TestProductsKeepTheirBits(t *testing.T) {
 	x := mixedCSR()
 	w, h := randomFactor(x.Cols, stride), randomFactor(x.Rows, stride)
 	first := must(NewMatrix(x))
-	if len(first.blocks) != 4 || first.blocks[0].isDense || !first.blocks[1].isDense {
+	if first.blocks[0].isDense || !first.blocks[1].isDense || !slices.ContainsFunc(first.blocks, func(b *block) bool { return b.entries == 0 }) {
 		t.Fatal("the test needs sparse and dense blocks")
 	}
 	wantXW, wantXtH := products(t, first, 1, w, h, stride)

@@ -96,7 +96,7 @@ func TestTFIDFEqualsScikitLearn(t *testing.T) {
 }
 
 func TestApplyGivesTheBitsOfFinish(t *testing.T) {
-	x := randomCSR(4, blockRows+100, 30, func(row int) float64 { return []float64{0.1, 0.7}[row/blockRows] })
+	x := randomCSR(4, blockRows+100, 30, func(row int) float64 { return []float64{0.05, 0.7}[row/blockRows] })
 	eachWeighting(t, func(t *testing.T, opts FinishOptions) {
 		m, w := build(t, x, 999, 0, opts)
 		var loaded Weights

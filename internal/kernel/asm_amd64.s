@@ -5,7 +5,7 @@
 #include "textflag.h"
 
 // func matMulAVX512(c []float32, ldc int, a []float32, aRow int, aCol int, b []float32, ldb int, m int, n int, k int, add bool)
-// Requires: AVX, AVX512DQ, AVX512F
+// Requires: AVX, AVX512DQ, AVX512F, MMX+
 TEXT ·matMulAVX512(SB), $24-129
 	MOVQ aRow+56(FP), AX
 	SHLQ $0x02, AX
@@ -102,6 +102,7 @@ ready5:
 	JLE  done7
 
 loop6:
+	PREFETCHT0   128(DI)
 	VMOVUPS      (R9), Z24
 	VMOVUPS      64(R9), Z25
 	VMOVUPS      128(R9), Z26
@@ -246,6 +247,7 @@ ready9:
 	JLE  done11
 
 loop10:
+	PREFETCHT0   128(DI)
 	VMOVUPS      (R9), Z20
 	VMOVUPS      64(R9), Z21
 	VMOVUPS      128(R9), Z22
@@ -371,6 +373,7 @@ ready13:
 	JLE  done15
 
 loop14:
+	PREFETCHT0   128(DI)
 	VMOVUPS      (R9), Z16
 	VMOVUPS      64(R9), Z17
 	VMOVUPS      128(R9), Z18
@@ -475,6 +478,7 @@ ready17:
 	JLE  done19
 
 loop18:
+	PREFETCHT0   128(DI)
 	VMOVUPS      (R8), Z12
 	VMOVUPS      64(R8), Z13
 	VMOVUPS      128(R8), Z14
@@ -559,6 +563,7 @@ ready21:
 	JLE  done23
 
 loop22:
+	PREFETCHT0   128(DI)
 	VMOVUPS      (R8), Z8
 	VMOVUPS      64(R8), Z9
 	VMOVUPS      128(R8), Z10
@@ -624,6 +629,7 @@ ready25:
 	JLE  done27
 
 loop26:
+	PREFETCHT0   128(DI)
 	VMOVUPS      (R8), Z4
 	VMOVUPS      64(R8), Z5
 	VMOVUPS      128(R8), Z6
@@ -744,6 +750,7 @@ ready31:
 	JLE  done33
 
 loop32:
+	PREFETCHT0   128(DI)
 	VMOVUPS      (R10), Z24
 	VMOVUPS      64(R10), Z25
 	VMOVUPS      128(R10), Z26
@@ -898,6 +905,7 @@ ready35:
 	JLE  done37
 
 loop36:
+	PREFETCHT0   128(DI)
 	VMOVUPS      (R10), Z21
 	VMOVUPS      64(R10), Z22
 	VMOVUPS      128(R10), Z23
@@ -1035,6 +1043,7 @@ ready39:
 	JLE  done41
 
 loop40:
+	PREFETCHT0   128(DI)
 	VMOVUPS      (R9), Z18
 	VMOVUPS      64(R9), Z19
 	VMOVUPS      128(R9), Z20
@@ -1156,6 +1165,7 @@ ready43:
 	JLE  done45
 
 loop44:
+	PREFETCHT0   128(DI)
 	VMOVUPS      (R9), Z15
 	VMOVUPS      64(R9), Z16
 	VMOVUPS      128(R9), Z17
@@ -1262,6 +1272,7 @@ ready47:
 	JLE  done49
 
 loop48:
+	PREFETCHT0   128(DI)
 	VMOVUPS      (R9), Z12
 	VMOVUPS      64(R9), Z13
 	VMOVUPS      128(R9), Z14
@@ -1351,6 +1362,7 @@ ready51:
 	JLE  done53
 
 loop52:
+	PREFETCHT0   128(DI)
 	VMOVUPS      (R8), Z9
 	VMOVUPS      64(R8), Z10
 	VMOVUPS      128(R8), Z11
@@ -1424,6 +1436,7 @@ ready55:
 	JLE  done57
 
 loop56:
+	PREFETCHT0   128(DI)
 	VMOVUPS      (R8), Z6
 	VMOVUPS      64(R8), Z7
 	VMOVUPS      128(R8), Z8
@@ -1482,6 +1495,7 @@ ready59:
 	JLE  done61
 
 loop60:
+	PREFETCHT0   128(DI)
 	VMOVUPS      (R8), Z3
 	VMOVUPS      64(R8), Z4
 	VMOVUPS      128(R8), Z5
@@ -1605,6 +1619,7 @@ ready65:
 	JLE  done67
 
 loop66:
+	PREFETCHT0   128(DI)
 	VMOVUPS      (R11), Z24
 	VMOVUPS      64(R11), Z25
 	VBROADCASTSS (DI), Z26
@@ -1775,6 +1790,7 @@ ready69:
 	JLE  done71
 
 loop70:
+	PREFETCHT0   128(DI)
 	VMOVUPS      (R11), Z22
 	VMOVUPS      64(R11), Z23
 	VBROADCASTSS (DI), Z24
@@ -1934,6 +1950,7 @@ ready73:
 	JLE  done75
 
 loop74:
+	PREFETCHT0   128(DI)
 	VMOVUPS      (R11), Z20
 	VMOVUPS      64(R11), Z21
 	VBROADCASTSS (DI), Z22
@@ -2080,6 +2097,7 @@ ready77:
 	JLE  done79
 
 loop78:
+	PREFETCHT0   128(DI)
 	VMOVUPS      (R10), Z18
 	VMOVUPS      64(R10), Z19
 	VBROADCASTSS (DI), Z20
@@ -2214,6 +2232,7 @@ ready81:
 	JLE  done83
 
 loop82:
+	PREFETCHT0   128(DI)
 	VMOVUPS      (R10), Z16
 	VMOVUPS      64(R10), Z17
 	VBROADCASTSS (DI), Z18
@@ -2337,6 +2356,7 @@ ready85:
 	JLE  done87
 
 loop86:
+	PREFETCHT0   128(DI)
 	VMOVUPS      (R10), Z14
 	VMOVUPS      64(R10), Z15
 	VBROADCASTSS (DI), Z16
@@ -2447,6 +2467,7 @@ ready89:
 	JLE  done91
 
 loop90:
+	PREFETCHT0   128(DI)
 	VMOVUPS      (R9), Z12
 	VMOVUPS      64(R9), Z13
 	VBROADCASTSS (DI), Z14
@@ -2545,6 +2566,7 @@ ready93:
 	JLE  done95
 
 loop94:
+	PREFETCHT0   128(DI)
 	VMOVUPS      (R9), Z10
 	VMOVUPS      64(R9), Z11
 	VBROADCASTSS (DI), Z12
@@ -2632,6 +2654,7 @@ ready97:
 	JLE  done99
 
 loop98:
+	PREFETCHT0   128(DI)
 	VMOVUPS      (R9), Z8
 	VMOVUPS      64(R9), Z9
 	VBROADCASTSS (DI), Z10
@@ -2706,6 +2729,7 @@ ready101:
 	JLE  done103
 
 loop102:
+	PREFETCHT0   128(DI)
 	VMOVUPS      (R8), Z6
 	VMOVUPS      64(R8), Z7
 	VBROADCASTSS (DI), Z8
@@ -2768,6 +2792,7 @@ ready105:
 	JLE  done107
 
 loop106:
+	PREFETCHT0   128(DI)
 	VMOVUPS      (R8), Z4
 	VMOVUPS      64(R8), Z5
 	VBROADCASTSS (DI), Z6
@@ -2819,6 +2844,7 @@ ready109:
 	JLE  done111
 
 loop110:
+	PREFETCHT0   128(DI)
 	VMOVUPS      (R8), Z2
 	VMOVUPS      64(R8), Z3
 	VBROADCASTSS (DI), Z4
@@ -2915,6 +2941,7 @@ ready115:
 	JLE  done117
 
 loop116:
+	PREFETCHT0   128(DI)
 	VMOVUPS      (R11), Z12
 	VBROADCASTSS (DI), Z13
 	VFMADD231PS  Z12, Z13, Z0
@@ -3038,6 +3065,7 @@ ready119:
 	JLE  done121
 
 loop120:
+	PREFETCHT0   128(DI)
 	VMOVUPS      (R11), Z11
 	VBROADCASTSS (DI), Z12
 	VFMADD231PS  Z11, Z12, Z0
@@ -3154,6 +3182,7 @@ ready123:
 	JLE  done125
 
 loop124:
+	PREFETCHT0   128(DI)
 	VMOVUPS      (R11), Z10
 	VBROADCASTSS (DI), Z11
 	VFMADD231PS  Z10, Z11, Z0
@@ -3261,6 +3290,7 @@ ready127:
 	JLE  done129
 
 loop128:
+	PREFETCHT0   128(DI)
 	VMOVUPS      (R10), Z9
 	VBROADCASTSS (DI), Z10
 	VFMADD231PS  Z9, Z10, Z0
@@ -3360,6 +3390,7 @@ ready131:
 	JLE  done133
 
 loop132:
+	PREFETCHT0   128(DI)
 	VMOVUPS      (R10), Z8
 	VBROADCASTSS (DI), Z9
 	VFMADD231PS  Z8, Z9, Z0
@@ -3452,6 +3483,7 @@ ready135:
 	JLE  done137
 
 loop136:
+	PREFETCHT0   128(DI)
 	VMOVUPS      (R10), Z7
 	VBROADCASTSS (DI), Z8
 	VFMADD231PS  Z7, Z8, Z0
@@ -3535,6 +3567,7 @@ ready139:
 	JLE  done141
 
 loop140:
+	PREFETCHT0   128(DI)
 	VMOVUPS      (R9), Z6
 	VBROADCASTSS (DI), Z7
 	VFMADD231PS  Z6, Z7, Z0
@@ -3610,6 +3643,7 @@ ready143:
 	JLE  done145
 
 loop144:
+	PREFETCHT0   128(DI)
 	VMOVUPS      (R9), Z5
 	VBROADCASTSS (DI), Z6
 	VFMADD231PS  Z5, Z6, Z0
@@ -3678,6 +3712,7 @@ ready147:
 	JLE  done149
 
 loop148:
+	PREFETCHT0   128(DI)
 	VMOVUPS      (R9), Z4
 	VBROADCASTSS (DI), Z5
 	VFMADD231PS  Z4, Z5, Z0
@@ -3737,6 +3772,7 @@ ready151:
 	JLE  done153
 
 loop152:
+	PREFETCHT0   128(DI)
 	VMOVUPS      (R8), Z3
 	VBROADCASTSS (DI), Z4
 	VFMADD231PS  Z3, Z4, Z0
@@ -3788,6 +3824,7 @@ ready155:
 	JLE  done157
 
 loop156:
+	PREFETCHT0   128(DI)
 	VMOVUPS      (R8), Z2
 	VBROADCASTSS (DI), Z3
 	VFMADD231PS  Z2, Z3, Z0
@@ -3832,6 +3869,7 @@ ready159:
 	JLE  done161
 
 loop160:
+	PREFETCHT0   128(DI)
 	VMOVUPS      (R8), Z1
 	VBROADCASTSS (DI), Z2
 	VFMADD231PS  Z1, Z2, Z0
@@ -3949,7 +3987,7 @@ end1:
 	RET
 
 // func sparseMulAVX512(dst []float32, stride int, offsets []int64, indices []int32, values []float32, b []float32)
-// Requires: AVX, AVX512DQ, AVX512F
+// Requires: AVX, AVX512DQ, AVX512F, CMOV
 TEXT ·sparseMulAVX512(SB), $16-128
 	MOVQ stride+24(FP), AX
 	SHRQ $0x04, AX
@@ -3959,23 +3997,22 @@ TEXT ·sparseMulAVX512(SB), $16-128
 tile1:
 	CMPQ (SP), $0x08
 	JL   smaller2
-	MOVQ indices_base+56(FP), AX
-	MOVQ values_base+80(FP), CX
-	MOVQ b_base+104(FP), DX
-	ADDQ 8(SP), DX
-	MOVQ stride+24(FP), BX
-	SHLQ $0x02, BX
+	MOVQ stride+24(FP), AX
+	SHLQ $0x02, AX
+	MOVQ indices_base+56(FP), CX
+	MOVQ values_base+80(FP), DX
+	MOVQ b_base+104(FP), BX
+	ADDQ 8(SP), BX
 	MOVQ dst_base+0(FP), SI
 	ADDQ 8(SP), SI
 	MOVQ offsets_base+32(FP), DI
 	MOVQ offsets_len+40(FP), R8
 	MOVQ (DI), R9
 	DECQ R8
-	CMPQ R8, $0x00
-	JLE  done4
 
-loop3:
-	ADDQ   $0x08, DI
+tile3:
+	CMPQ   R8, $0x01
+	JL     smaller4
 	VXORPS Z0, Z0, Z0
 	VXORPS Z1, Z1, Z1
 	VXORPS Z2, Z2, Z2
@@ -3984,15 +4021,16 @@ loop3:
 	VXORPS Z5, Z5, Z5
 	VXORPS Z6, Z6, Z6
 	VXORPS Z7, Z7, Z7
+	ADDQ   $0x08, DI
 	MOVQ   (DI), R10
 	CMPQ   R9, R10
 	JGE    done6
 
 entry5:
-	MOVLQSX      (AX)(R9*4), R11
-	IMULQ        BX, R11
-	ADDQ         DX, R11
-	VBROADCASTSS (CX)(R9*4), Z8
+	MOVLQSX      (CX)(R9*4), R11
+	IMULQ        AX, R11
+	ADDQ         BX, R11
+	VBROADCASTSS (DX)(R9*4), Z8
 	VFMADD231PS  (R11), Z8, Z0
 	VFMADD231PS  64(R11), Z8, Z1
 	VFMADD231PS  128(R11), Z8, Z2
@@ -4014,11 +4052,11 @@ done6:
 	VMOVUPS Z5, 320(SI)
 	VMOVUPS Z6, 384(SI)
 	VMOVUPS Z7, 448(SI)
-	ADDQ    BX, SI
-	DECQ    R8
-	JNZ     loop3
+	ADDQ    AX, SI
+	SUBQ    $0x01, R8
+	JMP     tile3
 
-done4:
+smaller4:
 	ADDQ $0x00000200, 8(SP)
 	SUBQ $0x08, (SP)
 	JMP  tile1
@@ -4026,23 +4064,22 @@ done4:
 smaller2:
 	CMPQ (SP), $0x07
 	JL   smaller7
-	MOVQ indices_base+56(FP), AX
-	MOVQ values_base+80(FP), CX
-	MOVQ b_base+104(FP), DX
-	ADDQ 8(SP), DX
-	MOVQ stride+24(FP), BX
-	SHLQ $0x02, BX
+	MOVQ stride+24(FP), AX
+	SHLQ $0x02, AX
+	MOVQ indices_base+56(FP), CX
+	MOVQ values_base+80(FP), DX
+	MOVQ b_base+104(FP), BX
+	ADDQ 8(SP), BX
 	MOVQ dst_base+0(FP), SI
 	ADDQ 8(SP), SI
 	MOVQ offsets_base+32(FP), DI
 	MOVQ offsets_len+40(FP), R8
 	MOVQ (DI), R9
 	DECQ R8
-	CMPQ R8, $0x00
-	JLE  done9
 
-loop8:
-	ADDQ   $0x08, DI
+tile8:
+	CMPQ   R8, $0x01
+	JL     smaller9
 	VXORPS Z0, Z0, Z0
 	VXORPS Z1, Z1, Z1
 	VXORPS Z2, Z2, Z2
@@ -4050,15 +4087,16 @@ loop8:
 	VXORPS Z4, Z4, Z4
 	VXORPS Z5, Z5, Z5
 	VXORPS Z6, Z6, Z6
+	ADDQ   $0x08, DI
 	MOVQ   (DI), R10
 	CMPQ   R9, R10
 	JGE    done11
 
 entry10:
-	MOVLQSX      (AX)(R9*4), R11
-	IMULQ        BX, R11
-	ADDQ         DX, R11
-	VBROADCASTSS (CX)(R9*4), Z7
+	MOVLQSX      (CX)(R9*4), R11
+	IMULQ        AX, R11
+	ADDQ         BX, R11
+	VBROADCASTSS (DX)(R9*4), Z7
 	VFMADD231PS  (R11), Z7, Z0
 	VFMADD231PS  64(R11), Z7, Z1
 	VFMADD231PS  128(R11), Z7, Z2
@@ -4078,11 +4116,11 @@ done11:
 	VMOVUPS Z4, 256(SI)
 	VMOVUPS Z5, 320(SI)
 	VMOVUPS Z6, 384(SI)
-	ADDQ    BX, SI
-	DECQ    R8
-	JNZ     loop8
+	ADDQ    AX, SI
+	SUBQ    $0x01, R8
+	JMP     tile8
 
-done9:
+smaller9:
 	ADDQ $0x000001c0, 8(SP)
 	SUBQ $0x07, (SP)
 	JMP  tile1
@@ -4090,38 +4128,38 @@ done9:
 smaller7:
 	CMPQ (SP), $0x06
 	JL   smaller12
-	MOVQ indices_base+56(FP), AX
-	MOVQ values_base+80(FP), CX
-	MOVQ b_base+104(FP), DX
-	ADDQ 8(SP), DX
-	MOVQ stride+24(FP), BX
-	SHLQ $0x02, BX
+	MOVQ stride+24(FP), AX
+	SHLQ $0x02, AX
+	MOVQ indices_base+56(FP), CX
+	MOVQ values_base+80(FP), DX
+	MOVQ b_base+104(FP), BX
+	ADDQ 8(SP), BX
 	MOVQ dst_base+0(FP), SI
 	ADDQ 8(SP), SI
 	MOVQ offsets_base+32(FP), DI
 	MOVQ offsets_len+40(FP), R8
 	MOVQ (DI), R9
 	DECQ R8
-	CMPQ R8, $0x00
-	JLE  done14
 
-loop13:
-	ADDQ   $0x08, DI
+tile13:
+	CMPQ   R8, $0x01
+	JL     smaller14
 	VXORPS Z0, Z0, Z0
 	VXORPS Z1, Z1, Z1
 	VXORPS Z2, Z2, Z2
 	VXORPS Z3, Z3, Z3
 	VXORPS Z4, Z4, Z4
 	VXORPS Z5, Z5, Z5
+	ADDQ   $0x08, DI
 	MOVQ   (DI), R10
 	CMPQ   R9, R10
 	JGE    done16
 
 entry15:
-	MOVLQSX      (AX)(R9*4), R11
-	IMULQ        BX, R11
-	ADDQ         DX, R11
-	VBROADCASTSS (CX)(R9*4), Z6
+	MOVLQSX      (CX)(R9*4), R11
+	IMULQ        AX, R11
+	ADDQ         BX, R11
+	VBROADCASTSS (DX)(R9*4), Z6
 	VFMADD231PS  (R11), Z6, Z0
 	VFMADD231PS  64(R11), Z6, Z1
 	VFMADD231PS  128(R11), Z6, Z2
@@ -4139,11 +4177,11 @@ done16:
 	VMOVUPS Z3, 192(SI)
 	VMOVUPS Z4, 256(SI)
 	VMOVUPS Z5, 320(SI)
-	ADDQ    BX, SI
-	DECQ    R8
-	JNZ     loop13
+	ADDQ    AX, SI
+	SUBQ    $0x01, R8
+	JMP     tile13
 
-done14:
+smaller14:
 	ADDQ $0x00000180, 8(SP)
 	SUBQ $0x06, (SP)
 	JMP  tile1
@@ -4151,37 +4189,37 @@ done14:
 smaller12:
 	CMPQ (SP), $0x05
 	JL   smaller17
-	MOVQ indices_base+56(FP), AX
-	MOVQ values_base+80(FP), CX
-	MOVQ b_base+104(FP), DX
-	ADDQ 8(SP), DX
-	MOVQ stride+24(FP), BX
-	SHLQ $0x02, BX
+	MOVQ stride+24(FP), AX
+	SHLQ $0x02, AX
+	MOVQ indices_base+56(FP), CX
+	MOVQ values_base+80(FP), DX
+	MOVQ b_base+104(FP), BX
+	ADDQ 8(SP), BX
 	MOVQ dst_base+0(FP), SI
 	ADDQ 8(SP), SI
 	MOVQ offsets_base+32(FP), DI
 	MOVQ offsets_len+40(FP), R8
 	MOVQ (DI), R9
 	DECQ R8
-	CMPQ R8, $0x00
-	JLE  done19
 
-loop18:
-	ADDQ   $0x08, DI
+tile18:
+	CMPQ   R8, $0x01
+	JL     smaller19
 	VXORPS Z0, Z0, Z0
 	VXORPS Z1, Z1, Z1
 	VXORPS Z2, Z2, Z2
 	VXORPS Z3, Z3, Z3
 	VXORPS Z4, Z4, Z4
+	ADDQ   $0x08, DI
 	MOVQ   (DI), R10
 	CMPQ   R9, R10
 	JGE    done21
 
 entry20:
-	MOVLQSX      (AX)(R9*4), R11
-	IMULQ        BX, R11
-	ADDQ         DX, R11
-	VBROADCASTSS (CX)(R9*4), Z5
+	MOVLQSX      (CX)(R9*4), R11
+	IMULQ        AX, R11
+	ADDQ         BX, R11
+	VBROADCASTSS (DX)(R9*4), Z5
 	VFMADD231PS  (R11), Z5, Z0
 	VFMADD231PS  64(R11), Z5, Z1
 	VFMADD231PS  128(R11), Z5, Z2
@@ -4197,11 +4235,11 @@ done21:
 	VMOVUPS Z2, 128(SI)
 	VMOVUPS Z3, 192(SI)
 	VMOVUPS Z4, 256(SI)
-	ADDQ    BX, SI
-	DECQ    R8
-	JNZ     loop18
+	ADDQ    AX, SI
+	SUBQ    $0x01, R8
+	JMP     tile18
 
-done19:
+smaller19:
 	ADDQ $0x00000140, 8(SP)
 	SUBQ $0x05, (SP)
 	JMP  tile1
@@ -4209,36 +4247,36 @@ done19:
 smaller17:
 	CMPQ (SP), $0x04
 	JL   smaller22
-	MOVQ indices_base+56(FP), AX
-	MOVQ values_base+80(FP), CX
-	MOVQ b_base+104(FP), DX
-	ADDQ 8(SP), DX
-	MOVQ stride+24(FP), BX
-	SHLQ $0x02, BX
+	MOVQ stride+24(FP), AX
+	SHLQ $0x02, AX
+	MOVQ indices_base+56(FP), CX
+	MOVQ values_base+80(FP), DX
+	MOVQ b_base+104(FP), BX
+	ADDQ 8(SP), BX
 	MOVQ dst_base+0(FP), SI
 	ADDQ 8(SP), SI
 	MOVQ offsets_base+32(FP), DI
 	MOVQ offsets_len+40(FP), R8
 	MOVQ (DI), R9
 	DECQ R8
-	CMPQ R8, $0x00
-	JLE  done24
 
-loop23:
-	ADDQ   $0x08, DI
+tile23:
+	CMPQ   R8, $0x01
+	JL     smaller24
 	VXORPS Z0, Z0, Z0
 	VXORPS Z1, Z1, Z1
 	VXORPS Z2, Z2, Z2
 	VXORPS Z3, Z3, Z3
+	ADDQ   $0x08, DI
 	MOVQ   (DI), R10
 	CMPQ   R9, R10
 	JGE    done26
 
 entry25:
-	MOVLQSX      (AX)(R9*4), R11
-	IMULQ        BX, R11
-	ADDQ         DX, R11
-	VBROADCASTSS (CX)(R9*4), Z4
+	MOVLQSX      (CX)(R9*4), R11
+	IMULQ        AX, R11
+	ADDQ         BX, R11
+	VBROADCASTSS (DX)(R9*4), Z4
 	VFMADD231PS  (R11), Z4, Z0
 	VFMADD231PS  64(R11), Z4, Z1
 	VFMADD231PS  128(R11), Z4, Z2
@@ -4252,11 +4290,11 @@ done26:
 	VMOVUPS Z1, 64(SI)
 	VMOVUPS Z2, 128(SI)
 	VMOVUPS Z3, 192(SI)
-	ADDQ    BX, SI
-	DECQ    R8
-	JNZ     loop23
+	ADDQ    AX, SI
+	SUBQ    $0x01, R8
+	JMP     tile23
 
-done24:
+smaller24:
 	ADDQ $0x00000100, 8(SP)
 	SUBQ $0x04, (SP)
 	JMP  tile1
@@ -4264,35 +4302,35 @@ done24:
 smaller22:
 	CMPQ (SP), $0x03
 	JL   smaller27
-	MOVQ indices_base+56(FP), AX
-	MOVQ values_base+80(FP), CX
-	MOVQ b_base+104(FP), DX
-	ADDQ 8(SP), DX
-	MOVQ stride+24(FP), BX
-	SHLQ $0x02, BX
+	MOVQ stride+24(FP), AX
+	SHLQ $0x02, AX
+	MOVQ indices_base+56(FP), CX
+	MOVQ values_base+80(FP), DX
+	MOVQ b_base+104(FP), BX
+	ADDQ 8(SP), BX
 	MOVQ dst_base+0(FP), SI
 	ADDQ 8(SP), SI
 	MOVQ offsets_base+32(FP), DI
 	MOVQ offsets_len+40(FP), R8
 	MOVQ (DI), R9
 	DECQ R8
-	CMPQ R8, $0x00
-	JLE  done29
 
-loop28:
-	ADDQ   $0x08, DI
+tile28:
+	CMPQ   R8, $0x01
+	JL     smaller29
 	VXORPS Z0, Z0, Z0
 	VXORPS Z1, Z1, Z1
 	VXORPS Z2, Z2, Z2
+	ADDQ   $0x08, DI
 	MOVQ   (DI), R10
 	CMPQ   R9, R10
 	JGE    done31
 
 entry30:
-	MOVLQSX      (AX)(R9*4), R11
-	IMULQ        BX, R11
-	ADDQ         DX, R11
-	VBROADCASTSS (CX)(R9*4), Z3
+	MOVLQSX      (CX)(R9*4), R11
+	IMULQ        AX, R11
+	ADDQ         BX, R11
+	VBROADCASTSS (DX)(R9*4), Z3
 	VFMADD231PS  (R11), Z3, Z0
 	VFMADD231PS  64(R11), Z3, Z1
 	VFMADD231PS  128(R11), Z3, Z2
@@ -4304,11 +4342,11 @@ done31:
 	VMOVUPS Z0, (SI)
 	VMOVUPS Z1, 64(SI)
 	VMOVUPS Z2, 128(SI)
-	ADDQ    BX, SI
-	DECQ    R8
-	JNZ     loop28
+	ADDQ    AX, SI
+	SUBQ    $0x01, R8
+	JMP     tile28
 
-done29:
+smaller29:
 	ADDQ $0x000000c0, 8(SP)
 	SUBQ $0x03, (SP)
 	JMP  tile1
@@ -4316,34 +4354,34 @@ done29:
 smaller27:
 	CMPQ (SP), $0x02
 	JL   smaller32
-	MOVQ indices_base+56(FP), AX
-	MOVQ values_base+80(FP), CX
-	MOVQ b_base+104(FP), DX
-	ADDQ 8(SP), DX
-	MOVQ stride+24(FP), BX
-	SHLQ $0x02, BX
+	MOVQ stride+24(FP), AX
+	SHLQ $0x02, AX
+	MOVQ indices_base+56(FP), CX
+	MOVQ values_base+80(FP), DX
+	MOVQ b_base+104(FP), BX
+	ADDQ 8(SP), BX
 	MOVQ dst_base+0(FP), SI
 	ADDQ 8(SP), SI
 	MOVQ offsets_base+32(FP), DI
 	MOVQ offsets_len+40(FP), R8
 	MOVQ (DI), R9
 	DECQ R8
-	CMPQ R8, $0x00
-	JLE  done34
 
-loop33:
-	ADDQ   $0x08, DI
+tile33:
+	CMPQ   R8, $0x01
+	JL     smaller34
 	VXORPS Z0, Z0, Z0
 	VXORPS Z1, Z1, Z1
+	ADDQ   $0x08, DI
 	MOVQ   (DI), R10
 	CMPQ   R9, R10
 	JGE    done36
 
 entry35:
-	MOVLQSX      (AX)(R9*4), R11
-	IMULQ        BX, R11
-	ADDQ         DX, R11
-	VBROADCASTSS (CX)(R9*4), Z2
+	MOVLQSX      (CX)(R9*4), R11
+	IMULQ        AX, R11
+	ADDQ         BX, R11
+	VBROADCASTSS (DX)(R9*4), Z2
 	VFMADD231PS  (R11), Z2, Z0
 	VFMADD231PS  64(R11), Z2, Z1
 	INCQ         R9
@@ -4353,11 +4391,11 @@ entry35:
 done36:
 	VMOVUPS Z0, (SI)
 	VMOVUPS Z1, 64(SI)
-	ADDQ    BX, SI
-	DECQ    R8
-	JNZ     loop33
+	ADDQ    AX, SI
+	SUBQ    $0x01, R8
+	JMP     tile33
 
-done34:
+smaller34:
 	ADDQ $0x00000080, 8(SP)
 	SUBQ $0x02, (SP)
 	JMP  tile1
@@ -4365,45 +4403,116 @@ done34:
 smaller32:
 	CMPQ (SP), $0x01
 	JL   smaller37
-	MOVQ indices_base+56(FP), AX
-	MOVQ values_base+80(FP), CX
-	MOVQ b_base+104(FP), DX
-	ADDQ 8(SP), DX
-	MOVQ stride+24(FP), BX
-	SHLQ $0x02, BX
+	MOVQ stride+24(FP), AX
+	SHLQ $0x02, AX
+	MOVQ indices_base+56(FP), CX
+	MOVQ values_base+80(FP), DX
+	MOVQ b_base+104(FP), BX
+	ADDQ 8(SP), BX
 	MOVQ dst_base+0(FP), SI
 	ADDQ 8(SP), SI
 	MOVQ offsets_base+32(FP), DI
 	MOVQ offsets_len+40(FP), R8
 	MOVQ (DI), R9
 	DECQ R8
-	CMPQ R8, $0x00
-	JLE  done39
 
-loop38:
-	ADDQ   $0x08, DI
-	VXORPS Z0, Z0, Z0
-	MOVQ   (DI), R10
-	CMPQ   R9, R10
-	JGE    done41
+tile38:
+	CMPQ    R8, $0x02
+	JL      smaller39
+	VXORPS  Z0, Z0, Z0
+	VXORPS  Z1, Z1, Z1
+	ADDQ    $0x08, DI
+	MOVQ    (DI), R10
+	ADDQ    $0x08, DI
+	MOVQ    (DI), R11
+	MOVQ    R10, R12
+	MOVQ    R11, R13
+	SUBQ    R12, R13
+	ADDQ    R9, R13
+	CMPQ    R13, R10
+	CMOVQGT R10, R13
+	CMPQ    R9, R13
+	JGE     done41
 
 entry40:
-	MOVLQSX      (AX)(R9*4), R11
-	IMULQ        BX, R11
-	ADDQ         DX, R11
-	VBROADCASTSS (CX)(R9*4), Z1
-	VFMADD231PS  (R11), Z1, Z0
+	MOVLQSX      (CX)(R9*4), R14
+	IMULQ        AX, R14
+	ADDQ         BX, R14
+	VBROADCASTSS (DX)(R9*4), Z2
+	VFMADD231PS  (R14), Z2, Z0
+	MOVLQSX      (CX)(R12*4), R14
+	IMULQ        AX, R14
+	ADDQ         BX, R14
+	VBROADCASTSS (DX)(R12*4), Z2
+	VFMADD231PS  (R14), Z2, Z1
+	INCQ         R12
 	INCQ         R9
-	CMPQ         R9, R10
+	CMPQ         R9, R13
 	JL           entry40
 
 done41:
-	VMOVUPS Z0, (SI)
-	ADDQ    BX, SI
-	DECQ    R8
-	JNZ     loop38
+	CMPQ R9, R10
+	JGE  done43
 
-done39:
+entry42:
+	MOVLQSX      (CX)(R9*4), R13
+	IMULQ        AX, R13
+	ADDQ         BX, R13
+	VBROADCASTSS (DX)(R9*4), Z2
+	VFMADD231PS  (R13), Z2, Z0
+	INCQ         R9
+	CMPQ         R9, R10
+	JL           entry42
+
+done43:
+	CMPQ R12, R11
+	JGE  done45
+
+entry44:
+	MOVLQSX      (CX)(R12*4), R9
+	IMULQ        AX, R9
+	ADDQ         BX, R9
+	VBROADCASTSS (DX)(R12*4), Z2
+	VFMADD231PS  (R9), Z2, Z1
+	INCQ         R12
+	CMPQ         R12, R11
+	JL           entry44
+
+done45:
+	MOVQ    R12, R9
+	VMOVUPS Z0, (SI)
+	ADDQ    AX, SI
+	VMOVUPS Z1, (SI)
+	ADDQ    AX, SI
+	SUBQ    $0x02, R8
+	JMP     tile38
+
+smaller39:
+	CMPQ   R8, $0x01
+	JL     smaller46
+	VXORPS Z0, Z0, Z0
+	ADDQ   $0x08, DI
+	MOVQ   (DI), R10
+	CMPQ   R9, R10
+	JGE    done48
+
+entry47:
+	MOVLQSX      (CX)(R9*4), R11
+	IMULQ        AX, R11
+	ADDQ         BX, R11
+	VBROADCASTSS (DX)(R9*4), Z1
+	VFMADD231PS  (R11), Z1, Z0
+	INCQ         R9
+	CMPQ         R9, R10
+	JL           entry47
+
+done48:
+	VMOVUPS Z0, (SI)
+	ADDQ    AX, SI
+	SUBQ    $0x01, R8
+	JMP     tile38
+
+smaller46:
 	ADDQ $0x00000040, 8(SP)
 	SUBQ $0x01, (SP)
 	JMP  tile1
@@ -4413,495 +4522,623 @@ smaller37:
 	RET
 
 // func sparseAddAVX512(dst []float32, stride int, targets []int32, counts []uint16, indices []uint16, values []float32, b []float32)
-// Requires: AVX, AVX512F
-TEXT ·sparseAddAVX512(SB), $16-152
+// Requires: AVX, AVX512F, CMOV
+TEXT ·sparseAddAVX512(SB), $24-152
 	MOVQ stride+24(FP), AX
 	SHRQ $0x04, AX
-	MOVQ AX, (SP)
-	MOVQ $0x00000000, 8(SP)
+	MOVQ AX, 8(SP)
+	MOVQ $0x00000000, 16(SP)
 
 tile1:
-	CMPQ (SP), $0x08
+	CMPQ 8(SP), $0x08
 	JL   smaller2
-	MOVQ indices_base+80(FP), AX
-	MOVQ values_base+104(FP), CX
-	MOVQ b_base+128(FP), DX
-	ADDQ 8(SP), DX
-	MOVQ stride+24(FP), BX
-	SHLQ $0x02, BX
-	MOVQ dst_base+0(FP), SI
-	ADDQ 8(SP), SI
-	MOVQ targets_base+32(FP), DI
-	MOVQ counts_base+56(FP), R8
-	MOVQ $0x00000000, R9
-	MOVQ $0x00000000, R10
-	MOVQ targets_len+40(FP), R11
-	CMPQ R9, R11
-	JGE  done4
+	MOVQ stride+24(FP), AX
+	SHLQ $0x02, AX
+	MOVQ $0x00000000, CX
+	MOVQ $0x00000000, DX
+	MOVQ indices_base+80(FP), BX
+	MOVQ values_base+104(FP), SI
+	MOVQ b_base+128(FP), DI
+	ADDQ 16(SP), DI
+	MOVQ dst_base+0(FP), R8
+	ADDQ 16(SP), R8
+	MOVQ targets_len+40(FP), R9
+	MOVQ R9, (SP)
 
-entry3:
-	MOVLQSX (DI)(R9*4), R12
-	IMULQ   BX, R12
-	ADDQ    SI, R12
-	MOVWQZX (R8)(R9*2), R13
-	ADDQ    R10, R13
-	VMOVUPS (R12), Z0
-	VMOVUPS 64(R12), Z1
-	VMOVUPS 128(R12), Z2
-	VMOVUPS 192(R12), Z3
-	VMOVUPS 256(R12), Z4
-	VMOVUPS 320(R12), Z5
-	VMOVUPS 384(R12), Z6
-	VMOVUPS 448(R12), Z7
-	CMPQ    R10, R13
+tile3:
+	CMPQ    (SP), $0x01
+	JL      smaller4
+	MOVQ    targets_base+32(FP), R9
+	MOVLQSX (R9)(CX*4), R9
+	IMULQ   AX, R9
+	ADDQ    R8, R9
+	VMOVUPS (R9), Z0
+	VMOVUPS 64(R9), Z1
+	VMOVUPS 128(R9), Z2
+	VMOVUPS 192(R9), Z3
+	VMOVUPS 256(R9), Z4
+	VMOVUPS 320(R9), Z5
+	VMOVUPS 384(R9), Z6
+	VMOVUPS 448(R9), Z7
+	MOVQ    counts_base+56(FP), R9
+	MOVWQZX (R9)(CX*2), R9
+	ADDQ    DX, R9
+	CMPQ    DX, R9
 	JGE     done6
 
 entry5:
-	MOVWQZX      (AX)(R10*2), R14
-	IMULQ        BX, R14
-	ADDQ         DX, R14
-	VBROADCASTSS (CX)(R10*4), Z8
-	VFMADD231PS  (R14), Z8, Z0
-	VFMADD231PS  64(R14), Z8, Z1
-	VFMADD231PS  128(R14), Z8, Z2
-	VFMADD231PS  192(R14), Z8, Z3
-	VFMADD231PS  256(R14), Z8, Z4
-	VFMADD231PS  320(R14), Z8, Z5
-	VFMADD231PS  384(R14), Z8, Z6
-	VFMADD231PS  448(R14), Z8, Z7
-	INCQ         R10
-	CMPQ         R10, R13
+	MOVWQZX      (BX)(DX*2), R10
+	IMULQ        AX, R10
+	ADDQ         DI, R10
+	VBROADCASTSS (SI)(DX*4), Z8
+	VFMADD231PS  (R10), Z8, Z0
+	VFMADD231PS  64(R10), Z8, Z1
+	VFMADD231PS  128(R10), Z8, Z2
+	VFMADD231PS  192(R10), Z8, Z3
+	VFMADD231PS  256(R10), Z8, Z4
+	VFMADD231PS  320(R10), Z8, Z5
+	VFMADD231PS  384(R10), Z8, Z6
+	VFMADD231PS  448(R10), Z8, Z7
+	INCQ         DX
+	CMPQ         DX, R9
 	JL           entry5
 
 done6:
-	VMOVUPS Z0, (R12)
-	VMOVUPS Z1, 64(R12)
-	VMOVUPS Z2, 128(R12)
-	VMOVUPS Z3, 192(R12)
-	VMOVUPS Z4, 256(R12)
-	VMOVUPS Z5, 320(R12)
-	VMOVUPS Z6, 384(R12)
-	VMOVUPS Z7, 448(R12)
-	INCQ    R9
-	CMPQ    R9, R11
-	JL      entry3
+	MOVQ    targets_base+32(FP), R9
+	MOVLQSX (R9)(CX*4), R9
+	IMULQ   AX, R9
+	ADDQ    R8, R9
+	VMOVUPS Z0, (R9)
+	VMOVUPS Z1, 64(R9)
+	VMOVUPS Z2, 128(R9)
+	VMOVUPS Z3, 192(R9)
+	VMOVUPS Z4, 256(R9)
+	VMOVUPS Z5, 320(R9)
+	VMOVUPS Z6, 384(R9)
+	VMOVUPS Z7, 448(R9)
+	ADDQ    $0x01, CX
+	SUBQ    $0x01, (SP)
+	JMP     tile3
 
-done4:
-	ADDQ $0x00000200, 8(SP)
-	SUBQ $0x08, (SP)
+smaller4:
+	ADDQ $0x00000200, 16(SP)
+	SUBQ $0x08, 8(SP)
 	JMP  tile1
 
 smaller2:
-	CMPQ (SP), $0x07
+	CMPQ 8(SP), $0x07
 	JL   smaller7
-	MOVQ indices_base+80(FP), AX
-	MOVQ values_base+104(FP), CX
-	MOVQ b_base+128(FP), DX
-	ADDQ 8(SP), DX
-	MOVQ stride+24(FP), BX
-	SHLQ $0x02, BX
-	MOVQ dst_base+0(FP), SI
-	ADDQ 8(SP), SI
-	MOVQ targets_base+32(FP), DI
-	MOVQ counts_base+56(FP), R8
-	MOVQ $0x00000000, R9
-	MOVQ $0x00000000, R10
-	MOVQ targets_len+40(FP), R11
-	CMPQ R9, R11
-	JGE  done9
+	MOVQ stride+24(FP), AX
+	SHLQ $0x02, AX
+	MOVQ $0x00000000, CX
+	MOVQ $0x00000000, DX
+	MOVQ indices_base+80(FP), BX
+	MOVQ values_base+104(FP), SI
+	MOVQ b_base+128(FP), DI
+	ADDQ 16(SP), DI
+	MOVQ dst_base+0(FP), R8
+	ADDQ 16(SP), R8
+	MOVQ targets_len+40(FP), R9
+	MOVQ R9, (SP)
 
-entry8:
-	MOVLQSX (DI)(R9*4), R12
-	IMULQ   BX, R12
-	ADDQ    SI, R12
-	MOVWQZX (R8)(R9*2), R13
-	ADDQ    R10, R13
-	VMOVUPS (R12), Z0
-	VMOVUPS 64(R12), Z1
-	VMOVUPS 128(R12), Z2
-	VMOVUPS 192(R12), Z3
-	VMOVUPS 256(R12), Z4
-	VMOVUPS 320(R12), Z5
-	VMOVUPS 384(R12), Z6
-	CMPQ    R10, R13
+tile8:
+	CMPQ    (SP), $0x01
+	JL      smaller9
+	MOVQ    targets_base+32(FP), R9
+	MOVLQSX (R9)(CX*4), R9
+	IMULQ   AX, R9
+	ADDQ    R8, R9
+	VMOVUPS (R9), Z0
+	VMOVUPS 64(R9), Z1
+	VMOVUPS 128(R9), Z2
+	VMOVUPS 192(R9), Z3
+	VMOVUPS 256(R9), Z4
+	VMOVUPS 320(R9), Z5
+	VMOVUPS 384(R9), Z6
+	MOVQ    counts_base+56(FP), R9
+	MOVWQZX (R9)(CX*2), R9
+	ADDQ    DX, R9
+	CMPQ    DX, R9
 	JGE     done11
 
 entry10:
-	MOVWQZX      (AX)(R10*2), R14
-	IMULQ        BX, R14
-	ADDQ         DX, R14
-	VBROADCASTSS (CX)(R10*4), Z7
-	VFMADD231PS  (R14), Z7, Z0
-	VFMADD231PS  64(R14), Z7, Z1
-	VFMADD231PS  128(R14), Z7, Z2
-	VFMADD231PS  192(R14), Z7, Z3
-	VFMADD231PS  256(R14), Z7, Z4
-	VFMADD231PS  320(R14), Z7, Z5
-	VFMADD231PS  384(R14), Z7, Z6
-	INCQ         R10
-	CMPQ         R10, R13
+	MOVWQZX      (BX)(DX*2), R10
+	IMULQ        AX, R10
+	ADDQ         DI, R10
+	VBROADCASTSS (SI)(DX*4), Z7
+	VFMADD231PS  (R10), Z7, Z0
+	VFMADD231PS  64(R10), Z7, Z1
+	VFMADD231PS  128(R10), Z7, Z2
+	VFMADD231PS  192(R10), Z7, Z3
+	VFMADD231PS  256(R10), Z7, Z4
+	VFMADD231PS  320(R10), Z7, Z5
+	VFMADD231PS  384(R10), Z7, Z6
+	INCQ         DX
+	CMPQ         DX, R9
 	JL           entry10
 
 done11:
-	VMOVUPS Z0, (R12)
-	VMOVUPS Z1, 64(R12)
-	VMOVUPS Z2, 128(R12)
-	VMOVUPS Z3, 192(R12)
-	VMOVUPS Z4, 256(R12)
-	VMOVUPS Z5, 320(R12)
-	VMOVUPS Z6, 384(R12)
-	INCQ    R9
-	CMPQ    R9, R11
-	JL      entry8
+	MOVQ    targets_base+32(FP), R9
+	MOVLQSX (R9)(CX*4), R9
+	IMULQ   AX, R9
+	ADDQ    R8, R9
+	VMOVUPS Z0, (R9)
+	VMOVUPS Z1, 64(R9)
+	VMOVUPS Z2, 128(R9)
+	VMOVUPS Z3, 192(R9)
+	VMOVUPS Z4, 256(R9)
+	VMOVUPS Z5, 320(R9)
+	VMOVUPS Z6, 384(R9)
+	ADDQ    $0x01, CX
+	SUBQ    $0x01, (SP)
+	JMP     tile8
 
-done9:
-	ADDQ $0x000001c0, 8(SP)
-	SUBQ $0x07, (SP)
+smaller9:
+	ADDQ $0x000001c0, 16(SP)
+	SUBQ $0x07, 8(SP)
 	JMP  tile1
 
 smaller7:
-	CMPQ (SP), $0x06
+	CMPQ 8(SP), $0x06
 	JL   smaller12
-	MOVQ indices_base+80(FP), AX
-	MOVQ values_base+104(FP), CX
-	MOVQ b_base+128(FP), DX
-	ADDQ 8(SP), DX
-	MOVQ stride+24(FP), BX
-	SHLQ $0x02, BX
-	MOVQ dst_base+0(FP), SI
-	ADDQ 8(SP), SI
-	MOVQ targets_base+32(FP), DI
-	MOVQ counts_base+56(FP), R8
-	MOVQ $0x00000000, R9
-	MOVQ $0x00000000, R10
-	MOVQ targets_len+40(FP), R11
-	CMPQ R9, R11
-	JGE  done14
+	MOVQ stride+24(FP), AX
+	SHLQ $0x02, AX
+	MOVQ $0x00000000, CX
+	MOVQ $0x00000000, DX
+	MOVQ indices_base+80(FP), BX
+	MOVQ values_base+104(FP), SI
+	MOVQ b_base+128(FP), DI
+	ADDQ 16(SP), DI
+	MOVQ dst_base+0(FP), R8
+	ADDQ 16(SP), R8
+	MOVQ targets_len+40(FP), R9
+	MOVQ R9, (SP)
 
-entry13:
-	MOVLQSX (DI)(R9*4), R12
-	IMULQ   BX, R12
-	ADDQ    SI, R12
-	MOVWQZX (R8)(R9*2), R13
-	ADDQ    R10, R13
-	VMOVUPS (R12), Z0
-	VMOVUPS 64(R12), Z1
-	VMOVUPS 128(R12), Z2
-	VMOVUPS 192(R12), Z3
-	VMOVUPS 256(R12), Z4
-	VMOVUPS 320(R12), Z5
-	CMPQ    R10, R13
+tile13:
+	CMPQ    (SP), $0x01
+	JL      smaller14
+	MOVQ    targets_base+32(FP), R9
+	MOVLQSX (R9)(CX*4), R9
+	IMULQ   AX, R9
+	ADDQ    R8, R9
+	VMOVUPS (R9), Z0
+	VMOVUPS 64(R9), Z1
+	VMOVUPS 128(R9), Z2
+	VMOVUPS 192(R9), Z3
+	VMOVUPS 256(R9), Z4
+	VMOVUPS 320(R9), Z5
+	MOVQ    counts_base+56(FP), R9
+	MOVWQZX (R9)(CX*2), R9
+	ADDQ    DX, R9
+	CMPQ    DX, R9
 	JGE     done16
 
 entry15:
-	MOVWQZX      (AX)(R10*2), R14
-	IMULQ        BX, R14
-	ADDQ         DX, R14
-	VBROADCASTSS (CX)(R10*4), Z6
-	VFMADD231PS  (R14), Z6, Z0
-	VFMADD231PS  64(R14), Z6, Z1
-	VFMADD231PS  128(R14), Z6, Z2
-	VFMADD231PS  192(R14), Z6, Z3
-	VFMADD231PS  256(R14), Z6, Z4
-	VFMADD231PS  320(R14), Z6, Z5
-	INCQ         R10
-	CMPQ         R10, R13
+	MOVWQZX      (BX)(DX*2), R10
+	IMULQ        AX, R10
+	ADDQ         DI, R10
+	VBROADCASTSS (SI)(DX*4), Z6
+	VFMADD231PS  (R10), Z6, Z0
+	VFMADD231PS  64(R10), Z6, Z1
+	VFMADD231PS  128(R10), Z6, Z2
+	VFMADD231PS  192(R10), Z6, Z3
+	VFMADD231PS  256(R10), Z6, Z4
+	VFMADD231PS  320(R10), Z6, Z5
+	INCQ         DX
+	CMPQ         DX, R9
 	JL           entry15
 
 done16:
-	VMOVUPS Z0, (R12)
-	VMOVUPS Z1, 64(R12)
-	VMOVUPS Z2, 128(R12)
-	VMOVUPS Z3, 192(R12)
-	VMOVUPS Z4, 256(R12)
-	VMOVUPS Z5, 320(R12)
-	INCQ    R9
-	CMPQ    R9, R11
-	JL      entry13
+	MOVQ    targets_base+32(FP), R9
+	MOVLQSX (R9)(CX*4), R9
+	IMULQ   AX, R9
+	ADDQ    R8, R9
+	VMOVUPS Z0, (R9)
+	VMOVUPS Z1, 64(R9)
+	VMOVUPS Z2, 128(R9)
+	VMOVUPS Z3, 192(R9)
+	VMOVUPS Z4, 256(R9)
+	VMOVUPS Z5, 320(R9)
+	ADDQ    $0x01, CX
+	SUBQ    $0x01, (SP)
+	JMP     tile13
 
-done14:
-	ADDQ $0x00000180, 8(SP)
-	SUBQ $0x06, (SP)
+smaller14:
+	ADDQ $0x00000180, 16(SP)
+	SUBQ $0x06, 8(SP)
 	JMP  tile1
 
 smaller12:
-	CMPQ (SP), $0x05
+	CMPQ 8(SP), $0x05
 	JL   smaller17
-	MOVQ indices_base+80(FP), AX
-	MOVQ values_base+104(FP), CX
-	MOVQ b_base+128(FP), DX
-	ADDQ 8(SP), DX
-	MOVQ stride+24(FP), BX
-	SHLQ $0x02, BX
-	MOVQ dst_base+0(FP), SI
-	ADDQ 8(SP), SI
-	MOVQ targets_base+32(FP), DI
-	MOVQ counts_base+56(FP), R8
-	MOVQ $0x00000000, R9
-	MOVQ $0x00000000, R10
-	MOVQ targets_len+40(FP), R11
-	CMPQ R9, R11
-	JGE  done19
+	MOVQ stride+24(FP), AX
+	SHLQ $0x02, AX
+	MOVQ $0x00000000, CX
+	MOVQ $0x00000000, DX
+	MOVQ indices_base+80(FP), BX
+	MOVQ values_base+104(FP), SI
+	MOVQ b_base+128(FP), DI
+	ADDQ 16(SP), DI
+	MOVQ dst_base+0(FP), R8
+	ADDQ 16(SP), R8
+	MOVQ targets_len+40(FP), R9
+	MOVQ R9, (SP)
 
-entry18:
-	MOVLQSX (DI)(R9*4), R12
-	IMULQ   BX, R12
-	ADDQ    SI, R12
-	MOVWQZX (R8)(R9*2), R13
-	ADDQ    R10, R13
-	VMOVUPS (R12), Z0
-	VMOVUPS 64(R12), Z1
-	VMOVUPS 128(R12), Z2
-	VMOVUPS 192(R12), Z3
-	VMOVUPS 256(R12), Z4
-	CMPQ    R10, R13
+tile18:
+	CMPQ    (SP), $0x01
+	JL      smaller19
+	MOVQ    targets_base+32(FP), R9
+	MOVLQSX (R9)(CX*4), R9
+	IMULQ   AX, R9
+	ADDQ    R8, R9
+	VMOVUPS (R9), Z0
+	VMOVUPS 64(R9), Z1
+	VMOVUPS 128(R9), Z2
+	VMOVUPS 192(R9), Z3
+	VMOVUPS 256(R9), Z4
+	MOVQ    counts_base+56(FP), R9
+	MOVWQZX (R9)(CX*2), R9
+	ADDQ    DX, R9
+	CMPQ    DX, R9
 	JGE     done21
 
 entry20:
-	MOVWQZX      (AX)(R10*2), R14
-	IMULQ        BX, R14
-	ADDQ         DX, R14
-	VBROADCASTSS (CX)(R10*4), Z5
-	VFMADD231PS  (R14), Z5, Z0
-	VFMADD231PS  64(R14), Z5, Z1
-	VFMADD231PS  128(R14), Z5, Z2
-	VFMADD231PS  192(R14), Z5, Z3
-	VFMADD231PS  256(R14), Z5, Z4
-	INCQ         R10
-	CMPQ         R10, R13
+	MOVWQZX      (BX)(DX*2), R10
+	IMULQ        AX, R10
+	ADDQ         DI, R10
+	VBROADCASTSS (SI)(DX*4), Z5
+	VFMADD231PS  (R10), Z5, Z0
+	VFMADD231PS  64(R10), Z5, Z1
+	VFMADD231PS  128(R10), Z5, Z2
+	VFMADD231PS  192(R10), Z5, Z3
+	VFMADD231PS  256(R10), Z5, Z4
+	INCQ         DX
+	CMPQ         DX, R9
 	JL           entry20
 
 done21:
-	VMOVUPS Z0, (R12)
-	VMOVUPS Z1, 64(R12)
-	VMOVUPS Z2, 128(R12)
-	VMOVUPS Z3, 192(R12)
-	VMOVUPS Z4, 256(R12)
-	INCQ    R9
-	CMPQ    R9, R11
-	JL      entry18
+	MOVQ    targets_base+32(FP), R9
+	MOVLQSX (R9)(CX*4), R9
+	IMULQ   AX, R9
+	ADDQ    R8, R9
+	VMOVUPS Z0, (R9)
+	VMOVUPS Z1, 64(R9)
+	VMOVUPS Z2, 128(R9)
+	VMOVUPS Z3, 192(R9)
+	VMOVUPS Z4, 256(R9)
+	ADDQ    $0x01, CX
+	SUBQ    $0x01, (SP)
+	JMP     tile18
 
-done19:
-	ADDQ $0x00000140, 8(SP)
-	SUBQ $0x05, (SP)
+smaller19:
+	ADDQ $0x00000140, 16(SP)
+	SUBQ $0x05, 8(SP)
 	JMP  tile1
 
 smaller17:
-	CMPQ (SP), $0x04
+	CMPQ 8(SP), $0x04
 	JL   smaller22
-	MOVQ indices_base+80(FP), AX
-	MOVQ values_base+104(FP), CX
-	MOVQ b_base+128(FP), DX
-	ADDQ 8(SP), DX
-	MOVQ stride+24(FP), BX
-	SHLQ $0x02, BX
-	MOVQ dst_base+0(FP), SI
-	ADDQ 8(SP), SI
-	MOVQ targets_base+32(FP), DI
-	MOVQ counts_base+56(FP), R8
-	MOVQ $0x00000000, R9
-	MOVQ $0x00000000, R10
-	MOVQ targets_len+40(FP), R11
-	CMPQ R9, R11
-	JGE  done24
+	MOVQ stride+24(FP), AX
+	SHLQ $0x02, AX
+	MOVQ $0x00000000, CX
+	MOVQ $0x00000000, DX
+	MOVQ indices_base+80(FP), BX
+	MOVQ values_base+104(FP), SI
+	MOVQ b_base+128(FP), DI
+	ADDQ 16(SP), DI
+	MOVQ dst_base+0(FP), R8
+	ADDQ 16(SP), R8
+	MOVQ targets_len+40(FP), R9
+	MOVQ R9, (SP)
 
-entry23:
-	MOVLQSX (DI)(R9*4), R12
-	IMULQ   BX, R12
-	ADDQ    SI, R12
-	MOVWQZX (R8)(R9*2), R13
-	ADDQ    R10, R13
-	VMOVUPS (R12), Z0
-	VMOVUPS 64(R12), Z1
-	VMOVUPS 128(R12), Z2
-	VMOVUPS 192(R12), Z3
-	CMPQ    R10, R13
+tile23:
+	CMPQ    (SP), $0x01
+	JL      smaller24
+	MOVQ    targets_base+32(FP), R9
+	MOVLQSX (R9)(CX*4), R9
+	IMULQ   AX, R9
+	ADDQ    R8, R9
+	VMOVUPS (R9), Z0
+	VMOVUPS 64(R9), Z1
+	VMOVUPS 128(R9), Z2
+	VMOVUPS 192(R9), Z3
+	MOVQ    counts_base+56(FP), R9
+	MOVWQZX (R9)(CX*2), R9
+	ADDQ    DX, R9
+	CMPQ    DX, R9
 	JGE     done26
 
 entry25:
-	MOVWQZX      (AX)(R10*2), R14
-	IMULQ        BX, R14
-	ADDQ         DX, R14
-	VBROADCASTSS (CX)(R10*4), Z4
-	VFMADD231PS  (R14), Z4, Z0
-	VFMADD231PS  64(R14), Z4, Z1
-	VFMADD231PS  128(R14), Z4, Z2
-	VFMADD231PS  192(R14), Z4, Z3
-	INCQ         R10
-	CMPQ         R10, R13
+	MOVWQZX      (BX)(DX*2), R10
+	IMULQ        AX, R10
+	ADDQ         DI, R10
+	VBROADCASTSS (SI)(DX*4), Z4
+	VFMADD231PS  (R10), Z4, Z0
+	VFMADD231PS  64(R10), Z4, Z1
+	VFMADD231PS  128(R10), Z4, Z2
+	VFMADD231PS  192(R10), Z4, Z3
+	INCQ         DX
+	CMPQ         DX, R9
 	JL           entry25
 
 done26:
-	VMOVUPS Z0, (R12)
-	VMOVUPS Z1, 64(R12)
-	VMOVUPS Z2, 128(R12)
-	VMOVUPS Z3, 192(R12)
-	INCQ    R9
-	CMPQ    R9, R11
-	JL      entry23
+	MOVQ    targets_base+32(FP), R9
+	MOVLQSX (R9)(CX*4), R9
+	IMULQ   AX, R9
+	ADDQ    R8, R9
+	VMOVUPS Z0, (R9)
+	VMOVUPS Z1, 64(R9)
+	VMOVUPS Z2, 128(R9)
+	VMOVUPS Z3, 192(R9)
+	ADDQ    $0x01, CX
+	SUBQ    $0x01, (SP)
+	JMP     tile23
 
-done24:
-	ADDQ $0x00000100, 8(SP)
-	SUBQ $0x04, (SP)
+smaller24:
+	ADDQ $0x00000100, 16(SP)
+	SUBQ $0x04, 8(SP)
 	JMP  tile1
 
 smaller22:
-	CMPQ (SP), $0x03
+	CMPQ 8(SP), $0x03
 	JL   smaller27
-	MOVQ indices_base+80(FP), AX
-	MOVQ values_base+104(FP), CX
-	MOVQ b_base+128(FP), DX
-	ADDQ 8(SP), DX
-	MOVQ stride+24(FP), BX
-	SHLQ $0x02, BX
-	MOVQ dst_base+0(FP), SI
-	ADDQ 8(SP), SI
-	MOVQ targets_base+32(FP), DI
-	MOVQ counts_base+56(FP), R8
-	MOVQ $0x00000000, R9
-	MOVQ $0x00000000, R10
-	MOVQ targets_len+40(FP), R11
-	CMPQ R9, R11
-	JGE  done29
+	MOVQ stride+24(FP), AX
+	SHLQ $0x02, AX
+	MOVQ $0x00000000, CX
+	MOVQ $0x00000000, DX
+	MOVQ indices_base+80(FP), BX
+	MOVQ values_base+104(FP), SI
+	MOVQ b_base+128(FP), DI
+	ADDQ 16(SP), DI
+	MOVQ dst_base+0(FP), R8
+	ADDQ 16(SP), R8
+	MOVQ targets_len+40(FP), R9
+	MOVQ R9, (SP)
 
-entry28:
-	MOVLQSX (DI)(R9*4), R12
-	IMULQ   BX, R12
-	ADDQ    SI, R12
-	MOVWQZX (R8)(R9*2), R13
-	ADDQ    R10, R13
-	VMOVUPS (R12), Z0
-	VMOVUPS 64(R12), Z1
-	VMOVUPS 128(R12), Z2
-	CMPQ    R10, R13
+tile28:
+	CMPQ    (SP), $0x01
+	JL      smaller29
+	MOVQ    targets_base+32(FP), R9
+	MOVLQSX (R9)(CX*4), R9
+	IMULQ   AX, R9
+	ADDQ    R8, R9
+	VMOVUPS (R9), Z0
+	VMOVUPS 64(R9), Z1
+	VMOVUPS 128(R9), Z2
+	MOVQ    counts_base+56(FP), R9
+	MOVWQZX (R9)(CX*2), R9
+	ADDQ    DX, R9
+	CMPQ    DX, R9
 	JGE     done31
 
 entry30:
-	MOVWQZX      (AX)(R10*2), R14
-	IMULQ        BX, R14
-	ADDQ         DX, R14
-	VBROADCASTSS (CX)(R10*4), Z3
-	VFMADD231PS  (R14), Z3, Z0
-	VFMADD231PS  64(R14), Z3, Z1
-	VFMADD231PS  128(R14), Z3, Z2
-	INCQ         R10
-	CMPQ         R10, R13
+	MOVWQZX      (BX)(DX*2), R10
+	IMULQ        AX, R10
+	ADDQ         DI, R10
+	VBROADCASTSS (SI)(DX*4), Z3
+	VFMADD231PS  (R10), Z3, Z0
+	VFMADD231PS  64(R10), Z3, Z1
+	VFMADD231PS  128(R10), Z3, Z2
+	INCQ         DX
+	CMPQ         DX, R9
 	JL           entry30
 
 done31:
-	VMOVUPS Z0, (R12)
-	VMOVUPS Z1, 64(R12)
-	VMOVUPS Z2, 128(R12)
-	INCQ    R9
-	CMPQ    R9, R11
-	JL      entry28
+	MOVQ    targets_base+32(FP), R9
+	MOVLQSX (R9)(CX*4), R9
+	IMULQ   AX, R9
+	ADDQ    R8, R9
+	VMOVUPS Z0, (R9)
+	VMOVUPS Z1, 64(R9)
+	VMOVUPS Z2, 128(R9)
+	ADDQ    $0x01, CX
+	SUBQ    $0x01, (SP)
+	JMP     tile28
 
-done29:
-	ADDQ $0x000000c0, 8(SP)
-	SUBQ $0x03, (SP)
+smaller29:
+	ADDQ $0x000000c0, 16(SP)
+	SUBQ $0x03, 8(SP)
 	JMP  tile1
 
 smaller27:
-	CMPQ (SP), $0x02
+	CMPQ 8(SP), $0x02
 	JL   smaller32
-	MOVQ indices_base+80(FP), AX
-	MOVQ values_base+104(FP), CX
-	MOVQ b_base+128(FP), DX
-	ADDQ 8(SP), DX
-	MOVQ stride+24(FP), BX
-	SHLQ $0x02, BX
-	MOVQ dst_base+0(FP), SI
-	ADDQ 8(SP), SI
-	MOVQ targets_base+32(FP), DI
-	MOVQ counts_base+56(FP), R8
-	MOVQ $0x00000000, R9
-	MOVQ $0x00000000, R10
-	MOVQ targets_len+40(FP), R11
-	CMPQ R9, R11
-	JGE  done34
+	MOVQ stride+24(FP), AX
+	SHLQ $0x02, AX
+	MOVQ $0x00000000, CX
+	MOVQ $0x00000000, DX
+	MOVQ indices_base+80(FP), BX
+	MOVQ values_base+104(FP), SI
+	MOVQ b_base+128(FP), DI
+	ADDQ 16(SP), DI
+	MOVQ dst_base+0(FP), R8
+	ADDQ 16(SP), R8
+	MOVQ targets_len+40(FP), R9
+	MOVQ R9, (SP)
 
-entry33:
-	MOVLQSX (DI)(R9*4), R12
-	IMULQ   BX, R12
-	ADDQ    SI, R12
-	MOVWQZX (R8)(R9*2), R13
-	ADDQ    R10, R13
-	VMOVUPS (R12), Z0
-	VMOVUPS 64(R12), Z1
-	CMPQ    R10, R13
+tile33:
+	CMPQ    (SP), $0x01
+	JL      smaller34
+	MOVQ    targets_base+32(FP), R9
+	MOVLQSX (R9)(CX*4), R9
+	IMULQ   AX, R9
+	ADDQ    R8, R9
+	VMOVUPS (R9), Z0
+	VMOVUPS 64(R9), Z1
+	MOVQ    counts_base+56(FP), R9
+	MOVWQZX (R9)(CX*2), R9
+	ADDQ    DX, R9
+	CMPQ    DX, R9
 	JGE     done36
 
 entry35:
-	MOVWQZX      (AX)(R10*2), R14
-	IMULQ        BX, R14
-	ADDQ         DX, R14
-	VBROADCASTSS (CX)(R10*4), Z2
-	VFMADD231PS  (R14), Z2, Z0
-	VFMADD231PS  64(R14), Z2, Z1
-	INCQ         R10
-	CMPQ         R10, R13
+	MOVWQZX      (BX)(DX*2), R10
+	IMULQ        AX, R10
+	ADDQ         DI, R10
+	VBROADCASTSS (SI)(DX*4), Z2
+	VFMADD231PS  (R10), Z2, Z0
+	VFMADD231PS  64(R10), Z2, Z1
+	INCQ         DX
+	CMPQ         DX, R9
 	JL           entry35
 
 done36:
-	VMOVUPS Z0, (R12)
-	VMOVUPS Z1, 64(R12)
-	INCQ    R9
-	CMPQ    R9, R11
-	JL      entry33
+	MOVQ    targets_base+32(FP), R9
+	MOVLQSX (R9)(CX*4), R9
+	IMULQ   AX, R9
+	ADDQ    R8, R9
+	VMOVUPS Z0, (R9)
+	VMOVUPS Z1, 64(R9)
+	ADDQ    $0x01, CX
+	SUBQ    $0x01, (SP)
+	JMP     tile33
 
-done34:
-	ADDQ $0x00000080, 8(SP)
-	SUBQ $0x02, (SP)
+smaller34:
+	ADDQ $0x00000080, 16(SP)
+	SUBQ $0x02, 8(SP)
 	JMP  tile1
 
 smaller32:
-	CMPQ (SP), $0x01
+	CMPQ 8(SP), $0x01
 	JL   smaller37
-	MOVQ indices_base+80(FP), AX
-	MOVQ values_base+104(FP), CX
-	MOVQ b_base+128(FP), DX
-	ADDQ 8(SP), DX
-	MOVQ stride+24(FP), BX
-	SHLQ $0x02, BX
-	MOVQ dst_base+0(FP), SI
-	ADDQ 8(SP), SI
-	MOVQ targets_base+32(FP), DI
-	MOVQ counts_base+56(FP), R8
-	MOVQ $0x00000000, R9
-	MOVQ $0x00000000, R10
-	MOVQ targets_len+40(FP), R11
-	CMPQ R9, R11
-	JGE  done39
+	MOVQ stride+24(FP), AX
+	SHLQ $0x02, AX
+	MOVQ $0x00000000, CX
+	MOVQ $0x00000000, DX
+	MOVQ indices_base+80(FP), BX
+	MOVQ values_base+104(FP), SI
+	MOVQ b_base+128(FP), DI
+	ADDQ 16(SP), DI
+	MOVQ dst_base+0(FP), R8
+	ADDQ 16(SP), R8
+	MOVQ targets_len+40(FP), R9
+	MOVQ R9, (SP)
 
-entry38:
-	MOVLQSX (DI)(R9*4), R12
-	IMULQ   BX, R12
-	ADDQ    SI, R12
-	MOVWQZX (R8)(R9*2), R13
-	ADDQ    R10, R13
-	VMOVUPS (R12), Z0
-	CMPQ    R10, R13
+tile38:
+	CMPQ    (SP), $0x02
+	JL      smaller39
+	MOVQ    targets_base+32(FP), R9
+	MOVLQSX (R9)(CX*4), R9
+	IMULQ   AX, R9
+	ADDQ    R8, R9
+	VMOVUPS (R9), Z0
+	MOVQ    counts_base+56(FP), R9
+	MOVWQZX (R9)(CX*2), R9
+	ADDQ    DX, R9
+	MOVQ    targets_base+32(FP), R10
+	MOVLQSX 4(R10)(CX*4), R10
+	IMULQ   AX, R10
+	ADDQ    R8, R10
+	VMOVUPS (R10), Z1
+	MOVQ    counts_base+56(FP), R10
+	MOVWQZX 2(R10)(CX*2), R10
+	ADDQ    R9, R10
+	MOVQ    R9, R11
+	MOVQ    R10, R12
+	SUBQ    R11, R12
+	ADDQ    DX, R12
+	CMPQ    R12, R9
+	CMOVQGT R9, R12
+	CMPQ    DX, R12
 	JGE     done41
 
 entry40:
-	MOVWQZX      (AX)(R10*2), R14
-	IMULQ        BX, R14
-	ADDQ         DX, R14
-	VBROADCASTSS (CX)(R10*4), Z1
-	VFMADD231PS  (R14), Z1, Z0
-	INCQ         R10
-	CMPQ         R10, R13
+	MOVWQZX      (BX)(DX*2), R13
+	IMULQ        AX, R13
+	ADDQ         DI, R13
+	VBROADCASTSS (SI)(DX*4), Z2
+	VFMADD231PS  (R13), Z2, Z0
+	MOVWQZX      (BX)(R11*2), R13
+	IMULQ        AX, R13
+	ADDQ         DI, R13
+	VBROADCASTSS (SI)(R11*4), Z2
+	VFMADD231PS  (R13), Z2, Z1
+	INCQ         R11
+	INCQ         DX
+	CMPQ         DX, R12
 	JL           entry40
 
 done41:
-	VMOVUPS Z0, (R12)
-	INCQ    R9
-	CMPQ    R9, R11
-	JL      entry38
+	CMPQ DX, R9
+	JGE  done43
 
-done39:
-	ADDQ $0x00000040, 8(SP)
-	SUBQ $0x01, (SP)
+entry42:
+	MOVWQZX      (BX)(DX*2), R12
+	IMULQ        AX, R12
+	ADDQ         DI, R12
+	VBROADCASTSS (SI)(DX*4), Z2
+	VFMADD231PS  (R12), Z2, Z0
+	INCQ         DX
+	CMPQ         DX, R9
+	JL           entry42
+
+done43:
+	CMPQ R11, R10
+	JGE  done45
+
+entry44:
+	MOVWQZX      (BX)(R11*2), DX
+	IMULQ        AX, DX
+	ADDQ         DI, DX
+	VBROADCASTSS (SI)(R11*4), Z2
+	VFMADD231PS  (DX), Z2, Z1
+	INCQ         R11
+	CMPQ         R11, R10
+	JL           entry44
+
+done45:
+	MOVQ    R11, DX
+	MOVQ    targets_base+32(FP), R9
+	MOVLQSX (R9)(CX*4), R9
+	IMULQ   AX, R9
+	ADDQ    R8, R9
+	VMOVUPS Z0, (R9)
+	MOVQ    targets_base+32(FP), R9
+	MOVLQSX 4(R9)(CX*4), R9
+	IMULQ   AX, R9
+	ADDQ    R8, R9
+	VMOVUPS Z1, (R9)
+	ADDQ    $0x02, CX
+	SUBQ    $0x02, (SP)
+	JMP     tile38
+
+smaller39:
+	CMPQ    (SP), $0x01
+	JL      smaller46
+	MOVQ    targets_base+32(FP), R9
+	MOVLQSX (R9)(CX*4), R9
+	IMULQ   AX, R9
+	ADDQ    R8, R9
+	VMOVUPS (R9), Z0
+	MOVQ    counts_base+56(FP), R9
+	MOVWQZX (R9)(CX*2), R9
+	ADDQ    DX, R9
+	CMPQ    DX, R9
+	JGE     done48
+
+entry47:
+	MOVWQZX      (BX)(DX*2), R10
+	IMULQ        AX, R10
+	ADDQ         DI, R10
+	VBROADCASTSS (SI)(DX*4), Z1
+	VFMADD231PS  (R10), Z1, Z0
+	INCQ         DX
+	CMPQ         DX, R9
+	JL           entry47
+
+done48:
+	MOVQ    targets_base+32(FP), R9
+	MOVLQSX (R9)(CX*4), R9
+	IMULQ   AX, R9
+	ADDQ    R8, R9
+	VMOVUPS Z0, (R9)
+	ADDQ    $0x01, CX
+	SUBQ    $0x01, (SP)
+	JMP     tile38
+
+smaller46:
+	ADDQ $0x00000040, 16(SP)
+	SUBQ $0x01, 8(SP)
 	JMP  tile1
 
 smaller37:
@@ -4934,15 +5171,15 @@ tile1:
 	MOVQ offsets_len+40(FP), R10
 	MOVQ (R9), R11
 	DECQ R10
-	CMPQ R10, $0x00
-	JLE  done4
 
-loop3:
-	ADDQ   $0x08, R9
+tile3:
+	CMPQ   R10, $0x01
+	JL     smaller4
 	VXORPS Z0, Z0, Z0
 	VXORPS Z1, Z1, Z1
 	VXORPS Z2, Z2, Z2
 	VXORPS Z3, Z3, Z3
+	ADDQ   $0x08, R9
 	MOVQ   (R9), R12
 	CMPQ   R11, R12
 	JGE    done6
@@ -4973,10 +5210,10 @@ done6:
 	VMOVUPS Z2, 128(R8)
 	VMOVUPS Z3, 192(R8)
 	ADDQ    DI, R8
-	DECQ    R10
-	JNZ     loop3
+	SUBQ    $0x01, R10
+	JMP     tile3
 
-done4:
+smaller4:
 	ADDQ $0x00000100, 8(SP)
 	SUBQ $0x04, (SP)
 	JMP  tile1
@@ -4999,14 +5236,14 @@ smaller2:
 	MOVQ offsets_len+40(FP), R10
 	MOVQ (R9), R11
 	DECQ R10
-	CMPQ R10, $0x00
-	JLE  done9
 
-loop8:
-	ADDQ   $0x08, R9
+tile8:
+	CMPQ   R10, $0x01
+	JL     smaller9
 	VXORPS Z0, Z0, Z0
 	VXORPS Z1, Z1, Z1
 	VXORPS Z2, Z2, Z2
+	ADDQ   $0x08, R9
 	MOVQ   (R9), R12
 	CMPQ   R11, R12
 	JGE    done11
@@ -5034,10 +5271,10 @@ done11:
 	VMOVUPS Z1, 64(R8)
 	VMOVUPS Z2, 128(R8)
 	ADDQ    DI, R8
-	DECQ    R10
-	JNZ     loop8
+	SUBQ    $0x01, R10
+	JMP     tile8
 
-done9:
+smaller9:
 	ADDQ $0x000000c0, 8(SP)
 	SUBQ $0x03, (SP)
 	JMP  tile1
@@ -5060,13 +5297,13 @@ smaller7:
 	MOVQ offsets_len+40(FP), R10
 	MOVQ (R9), R11
 	DECQ R10
-	CMPQ R10, $0x00
-	JLE  done14
 
-loop13:
-	ADDQ   $0x08, R9
+tile13:
+	CMPQ   R10, $0x01
+	JL     smaller14
 	VXORPS Z0, Z0, Z0
 	VXORPS Z1, Z1, Z1
+	ADDQ   $0x08, R9
 	MOVQ   (R9), R12
 	CMPQ   R11, R12
 	JGE    done16
@@ -5091,10 +5328,10 @@ done16:
 	VMOVUPS Z0, (R8)
 	VMOVUPS Z1, 64(R8)
 	ADDQ    DI, R8
-	DECQ    R10
-	JNZ     loop13
+	SUBQ    $0x01, R10
+	JMP     tile13
 
-done14:
+smaller14:
 	ADDQ $0x00000080, 8(SP)
 	SUBQ $0x02, (SP)
 	JMP  tile1
@@ -5117,12 +5354,12 @@ smaller12:
 	MOVQ offsets_len+40(FP), R10
 	MOVQ (R9), R11
 	DECQ R10
-	CMPQ R10, $0x00
-	JLE  done19
 
-loop18:
-	ADDQ   $0x08, R9
+tile18:
+	CMPQ   R10, $0x01
+	JL     smaller19
 	VXORPS Z0, Z0, Z0
+	ADDQ   $0x08, R9
 	MOVQ   (R9), R12
 	CMPQ   R11, R12
 	JGE    done21
@@ -5144,10 +5381,10 @@ entry20:
 done21:
 	VMOVUPS Z0, (R8)
 	ADDQ    DI, R8
-	DECQ    R10
-	JNZ     loop18
+	SUBQ    $0x01, R10
+	JMP     tile18
 
-done19:
+smaller19:
 	ADDQ $0x00000040, 8(SP)
 	SUBQ $0x01, (SP)
 	JMP  tile1
@@ -6801,7 +7038,7 @@ DATA maxCoordinate<>+0(SB)/4, $(1000000000000000000.0)
 GLOBL maxCoordinate<>(SB), RODATA|NOPTR, $4
 
 // func matMulAVX2(c []float32, ldc int, a []float32, aRow int, aCol int, b []float32, ldb int, m int, n int, k int, add bool)
-// Requires: AVX, FMA3
+// Requires: AVX, FMA3, MMX+
 TEXT ·matMulAVX2(SB), $24-129
 	MOVQ aRow+56(FP), AX
 	SHLQ $0x02, AX
@@ -6874,6 +7111,7 @@ ready5:
 	JLE  done7
 
 loop6:
+	PREFETCHT0   128(DI)
 	VMOVUPS      (R9), Y12
 	VMOVUPS      32(R9), Y13
 	VBROADCASTSS (DI), Y14
@@ -6972,6 +7210,7 @@ ready9:
 	JLE  done11
 
 loop10:
+	PREFETCHT0   128(DI)
 	VMOVUPS      (R9), Y10
 	VMOVUPS      32(R9), Y11
 	VBROADCASTSS (DI), Y12
@@ -7059,6 +7298,7 @@ ready13:
 	JLE  done15
 
 loop14:
+	PREFETCHT0   128(DI)
 	VMOVUPS      (R9), Y8
 	VMOVUPS      32(R9), Y9
 	VBROADCASTSS (DI), Y10
@@ -7133,6 +7373,7 @@ ready17:
 	JLE  done19
 
 loop18:
+	PREFETCHT0   128(DI)
 	VMOVUPS      (R8), Y6
 	VMOVUPS      32(R8), Y7
 	VBROADCASTSS (DI), Y8
@@ -7195,6 +7436,7 @@ ready21:
 	JLE  done23
 
 loop22:
+	PREFETCHT0   128(DI)
 	VMOVUPS      (R8), Y4
 	VMOVUPS      32(R8), Y5
 	VBROADCASTSS (DI), Y6
@@ -7246,6 +7488,7 @@ ready25:
 	JLE  done27
 
 loop26:
+	PREFETCHT0   128(DI)
 	VMOVUPS      (R8), Y2
 	VMOVUPS      32(R8), Y3
 	VBROADCASTSS (DI), Y4
@@ -7371,7 +7614,7 @@ end1:
 	RET
 
 // func sparseMulAVX2(dst []float32, stride int, offsets []int64, indices []int32, values []float32, b []float32)
-// Requires: AVX, FMA3
+// Requires: AVX, CMOV, FMA3
 TEXT ·sparseMulAVX2(SB), $16-128
 	MOVQ stride+24(FP), AX
 	SHRQ $0x04, AX
@@ -7381,23 +7624,22 @@ TEXT ·sparseMulAVX2(SB), $16-128
 tile1:
 	CMPQ (SP), $0x07
 	JL   smaller2
-	MOVQ indices_base+56(FP), AX
-	MOVQ values_base+80(FP), CX
-	MOVQ b_base+104(FP), DX
-	ADDQ 8(SP), DX
-	MOVQ stride+24(FP), BX
-	SHLQ $0x02, BX
+	MOVQ stride+24(FP), AX
+	SHLQ $0x02, AX
+	MOVQ indices_base+56(FP), CX
+	MOVQ values_base+80(FP), DX
+	MOVQ b_base+104(FP), BX
+	ADDQ 8(SP), BX
 	MOVQ dst_base+0(FP), SI
 	ADDQ 8(SP), SI
 	MOVQ offsets_base+32(FP), DI
 	MOVQ offsets_len+40(FP), R8
 	MOVQ (DI), R9
 	DECQ R8
-	CMPQ R8, $0x00
-	JLE  done4
 
-loop3:
-	ADDQ   $0x08, DI
+tile3:
+	CMPQ   R8, $0x01
+	JL     smaller4
 	VXORPS Y0, Y0, Y0
 	VXORPS Y1, Y1, Y1
 	VXORPS Y2, Y2, Y2
@@ -7412,15 +7654,16 @@ loop3:
 	VXORPS Y11, Y11, Y11
 	VXORPS Y12, Y12, Y12
 	VXORPS Y13, Y13, Y13
+	ADDQ   $0x08, DI
 	MOVQ   (DI), R10
 	CMPQ   R9, R10
 	JGE    done6
 
 entry5:
-	MOVLQSX      (AX)(R9*4), R11
-	IMULQ        BX, R11
-	ADDQ         DX, R11
-	VBROADCASTSS (CX)(R9*4), Y14
+	MOVLQSX      (CX)(R9*4), R11
+	IMULQ        AX, R11
+	ADDQ         BX, R11
+	VBROADCASTSS (DX)(R9*4), Y14
 	VFMADD231PS  (R11), Y14, Y0
 	VFMADD231PS  32(R11), Y14, Y1
 	VFMADD231PS  64(R11), Y14, Y2
@@ -7454,11 +7697,11 @@ done6:
 	VMOVUPS Y11, 352(SI)
 	VMOVUPS Y12, 384(SI)
 	VMOVUPS Y13, 416(SI)
-	ADDQ    BX, SI
-	DECQ    R8
-	JNZ     loop3
+	ADDQ    AX, SI
+	SUBQ    $0x01, R8
+	JMP     tile3
 
-done4:
+smaller4:
 	ADDQ $0x000001c0, 8(SP)
 	SUBQ $0x07, (SP)
 	JMP  tile1
@@ -7466,23 +7709,22 @@ done4:
 smaller2:
 	CMPQ (SP), $0x06
 	JL   smaller7
-	MOVQ indices_base+56(FP), AX
-	MOVQ values_base+80(FP), CX
-	MOVQ b_base+104(FP), DX
-	ADDQ 8(SP), DX
-	MOVQ stride+24(FP), BX
-	SHLQ $0x02, BX
+	MOVQ stride+24(FP), AX
+	SHLQ $0x02, AX
+	MOVQ indices_base+56(FP), CX
+	MOVQ values_base+80(FP), DX
+	MOVQ b_base+104(FP), BX
+	ADDQ 8(SP), BX
 	MOVQ dst_base+0(FP), SI
 	ADDQ 8(SP), SI
 	MOVQ offsets_base+32(FP), DI
 	MOVQ offsets_len+40(FP), R8
 	MOVQ (DI), R9
 	DECQ R8
-	CMPQ R8, $0x00
-	JLE  done9
 
-loop8:
-	ADDQ   $0x08, DI
+tile8:
+	CMPQ   R8, $0x01
+	JL     smaller9
 	VXORPS Y0, Y0, Y0
 	VXORPS Y1, Y1, Y1
 	VXORPS Y2, Y2, Y2
@@ -7495,15 +7737,16 @@ loop8:
 	VXORPS Y9, Y9, Y9
 	VXORPS Y10, Y10, Y10
 	VXORPS Y11, Y11, Y11
+	ADDQ   $0x08, DI
 	MOVQ   (DI), R10
 	CMPQ   R9, R10
 	JGE    done11
 
 entry10:
-	MOVLQSX      (AX)(R9*4), R11
-	IMULQ        BX, R11
-	ADDQ         DX, R11
-	VBROADCASTSS (CX)(R9*4), Y12
+	MOVLQSX      (CX)(R9*4), R11
+	IMULQ        AX, R11
+	ADDQ         BX, R11
+	VBROADCASTSS (DX)(R9*4), Y12
 	VFMADD231PS  (R11), Y12, Y0
 	VFMADD231PS  32(R11), Y12, Y1
 	VFMADD231PS  64(R11), Y12, Y2
@@ -7533,11 +7776,11 @@ done11:
 	VMOVUPS Y9, 288(SI)
 	VMOVUPS Y10, 320(SI)
 	VMOVUPS Y11, 352(SI)
-	ADDQ    BX, SI
-	DECQ    R8
-	JNZ     loop8
+	ADDQ    AX, SI
+	SUBQ    $0x01, R8
+	JMP     tile8
 
-done9:
+smaller9:
 	ADDQ $0x00000180, 8(SP)
 	SUBQ $0x06, (SP)
 	JMP  tile1
@@ -7545,23 +7788,22 @@ done9:
 smaller7:
 	CMPQ (SP), $0x05
 	JL   smaller12
-	MOVQ indices_base+56(FP), AX
-	MOVQ values_base+80(FP), CX
-	MOVQ b_base+104(FP), DX
-	ADDQ 8(SP), DX
-	MOVQ stride+24(FP), BX
-	SHLQ $0x02, BX
+	MOVQ stride+24(FP), AX
+	SHLQ $0x02, AX
+	MOVQ indices_base+56(FP), CX
+	MOVQ values_base+80(FP), DX
+	MOVQ b_base+104(FP), BX
+	ADDQ 8(SP), BX
 	MOVQ dst_base+0(FP), SI
 	ADDQ 8(SP), SI
 	MOVQ offsets_base+32(FP), DI
 	MOVQ offsets_len+40(FP), R8
 	MOVQ (DI), R9
 	DECQ R8
-	CMPQ R8, $0x00
-	JLE  done14
 
-loop13:
-	ADDQ   $0x08, DI
+tile13:
+	CMPQ   R8, $0x01
+	JL     smaller14
 	VXORPS Y0, Y0, Y0
 	VXORPS Y1, Y1, Y1
 	VXORPS Y2, Y2, Y2
@@ -7572,15 +7814,16 @@ loop13:
 	VXORPS Y7, Y7, Y7
 	VXORPS Y8, Y8, Y8
 	VXORPS Y9, Y9, Y9
+	ADDQ   $0x08, DI
 	MOVQ   (DI), R10
 	CMPQ   R9, R10
 	JGE    done16
 
 entry15:
-	MOVLQSX      (AX)(R9*4), R11
-	IMULQ        BX, R11
-	ADDQ         DX, R11
-	VBROADCASTSS (CX)(R9*4), Y10
+	MOVLQSX      (CX)(R9*4), R11
+	IMULQ        AX, R11
+	ADDQ         BX, R11
+	VBROADCASTSS (DX)(R9*4), Y10
 	VFMADD231PS  (R11), Y10, Y0
 	VFMADD231PS  32(R11), Y10, Y1
 	VFMADD231PS  64(R11), Y10, Y2
@@ -7606,11 +7849,11 @@ done16:
 	VMOVUPS Y7, 224(SI)
 	VMOVUPS Y8, 256(SI)
 	VMOVUPS Y9, 288(SI)
-	ADDQ    BX, SI
-	DECQ    R8
-	JNZ     loop13
+	ADDQ    AX, SI
+	SUBQ    $0x01, R8
+	JMP     tile13
 
-done14:
+smaller14:
 	ADDQ $0x00000140, 8(SP)
 	SUBQ $0x05, (SP)
 	JMP  tile1
@@ -7618,23 +7861,22 @@ done14:
 smaller12:
 	CMPQ (SP), $0x04
 	JL   smaller17
-	MOVQ indices_base+56(FP), AX
-	MOVQ values_base+80(FP), CX
-	MOVQ b_base+104(FP), DX
-	ADDQ 8(SP), DX
-	MOVQ stride+24(FP), BX
-	SHLQ $0x02, BX
+	MOVQ stride+24(FP), AX
+	SHLQ $0x02, AX
+	MOVQ indices_base+56(FP), CX
+	MOVQ values_base+80(FP), DX
+	MOVQ b_base+104(FP), BX
+	ADDQ 8(SP), BX
 	MOVQ dst_base+0(FP), SI
 	ADDQ 8(SP), SI
 	MOVQ offsets_base+32(FP), DI
 	MOVQ offsets_len+40(FP), R8
 	MOVQ (DI), R9
 	DECQ R8
-	CMPQ R8, $0x00
-	JLE  done19
 
-loop18:
-	ADDQ   $0x08, DI
+tile18:
+	CMPQ   R8, $0x01
+	JL     smaller19
 	VXORPS Y0, Y0, Y0
 	VXORPS Y1, Y1, Y1
 	VXORPS Y2, Y2, Y2
@@ -7643,15 +7885,16 @@ loop18:
 	VXORPS Y5, Y5, Y5
 	VXORPS Y6, Y6, Y6
 	VXORPS Y7, Y7, Y7
+	ADDQ   $0x08, DI
 	MOVQ   (DI), R10
 	CMPQ   R9, R10
 	JGE    done21
 
 entry20:
-	MOVLQSX      (AX)(R9*4), R11
-	IMULQ        BX, R11
-	ADDQ         DX, R11
-	VBROADCASTSS (CX)(R9*4), Y8
+	MOVLQSX      (CX)(R9*4), R11
+	IMULQ        AX, R11
+	ADDQ         BX, R11
+	VBROADCASTSS (DX)(R9*4), Y8
 	VFMADD231PS  (R11), Y8, Y0
 	VFMADD231PS  32(R11), Y8, Y1
 	VFMADD231PS  64(R11), Y8, Y2
@@ -7673,11 +7916,11 @@ done21:
 	VMOVUPS Y5, 160(SI)
 	VMOVUPS Y6, 192(SI)
 	VMOVUPS Y7, 224(SI)
-	ADDQ    BX, SI
-	DECQ    R8
-	JNZ     loop18
+	ADDQ    AX, SI
+	SUBQ    $0x01, R8
+	JMP     tile18
 
-done19:
+smaller19:
 	ADDQ $0x00000100, 8(SP)
 	SUBQ $0x04, (SP)
 	JMP  tile1
@@ -7685,38 +7928,38 @@ done19:
 smaller17:
 	CMPQ (SP), $0x03
 	JL   smaller22
-	MOVQ indices_base+56(FP), AX
-	MOVQ values_base+80(FP), CX
-	MOVQ b_base+104(FP), DX
-	ADDQ 8(SP), DX
-	MOVQ stride+24(FP), BX
-	SHLQ $0x02, BX
+	MOVQ stride+24(FP), AX
+	SHLQ $0x02, AX
+	MOVQ indices_base+56(FP), CX
+	MOVQ values_base+80(FP), DX
+	MOVQ b_base+104(FP), BX
+	ADDQ 8(SP), BX
 	MOVQ dst_base+0(FP), SI
 	ADDQ 8(SP), SI
 	MOVQ offsets_base+32(FP), DI
 	MOVQ offsets_len+40(FP), R8
 	MOVQ (DI), R9
 	DECQ R8
-	CMPQ R8, $0x00
-	JLE  done24
 
-loop23:
-	ADDQ   $0x08, DI
+tile23:
+	CMPQ   R8, $0x01
+	JL     smaller24
 	VXORPS Y0, Y0, Y0
 	VXORPS Y1, Y1, Y1
 	VXORPS Y2, Y2, Y2
 	VXORPS Y3, Y3, Y3
 	VXORPS Y4, Y4, Y4
 	VXORPS Y5, Y5, Y5
+	ADDQ   $0x08, DI
 	MOVQ   (DI), R10
 	CMPQ   R9, R10
 	JGE    done26
 
 entry25:
-	MOVLQSX      (AX)(R9*4), R11
-	IMULQ        BX, R11
-	ADDQ         DX, R11
-	VBROADCASTSS (CX)(R9*4), Y6
+	MOVLQSX      (CX)(R9*4), R11
+	IMULQ        AX, R11
+	ADDQ         BX, R11
+	VBROADCASTSS (DX)(R9*4), Y6
 	VFMADD231PS  (R11), Y6, Y0
 	VFMADD231PS  32(R11), Y6, Y1
 	VFMADD231PS  64(R11), Y6, Y2
@@ -7734,11 +7977,11 @@ done26:
 	VMOVUPS Y3, 96(SI)
 	VMOVUPS Y4, 128(SI)
 	VMOVUPS Y5, 160(SI)
-	ADDQ    BX, SI
-	DECQ    R8
-	JNZ     loop23
+	ADDQ    AX, SI
+	SUBQ    $0x01, R8
+	JMP     tile23
 
-done24:
+smaller24:
 	ADDQ $0x000000c0, 8(SP)
 	SUBQ $0x03, (SP)
 	JMP  tile1
@@ -7746,36 +7989,36 @@ done24:
 smaller22:
 	CMPQ (SP), $0x02
 	JL   smaller27
-	MOVQ indices_base+56(FP), AX
-	MOVQ values_base+80(FP), CX
-	MOVQ b_base+104(FP), DX
-	ADDQ 8(SP), DX
-	MOVQ stride+24(FP), BX
-	SHLQ $0x02, BX
+	MOVQ stride+24(FP), AX
+	SHLQ $0x02, AX
+	MOVQ indices_base+56(FP), CX
+	MOVQ values_base+80(FP), DX
+	MOVQ b_base+104(FP), BX
+	ADDQ 8(SP), BX
 	MOVQ dst_base+0(FP), SI
 	ADDQ 8(SP), SI
 	MOVQ offsets_base+32(FP), DI
 	MOVQ offsets_len+40(FP), R8
 	MOVQ (DI), R9
 	DECQ R8
-	CMPQ R8, $0x00
-	JLE  done29
 
-loop28:
-	ADDQ   $0x08, DI
+tile28:
+	CMPQ   R8, $0x01
+	JL     smaller29
 	VXORPS Y0, Y0, Y0
 	VXORPS Y1, Y1, Y1
 	VXORPS Y2, Y2, Y2
 	VXORPS Y3, Y3, Y3
+	ADDQ   $0x08, DI
 	MOVQ   (DI), R10
 	CMPQ   R9, R10
 	JGE    done31
 
 entry30:
-	MOVLQSX      (AX)(R9*4), R11
-	IMULQ        BX, R11
-	ADDQ         DX, R11
-	VBROADCASTSS (CX)(R9*4), Y4
+	MOVLQSX      (CX)(R9*4), R11
+	IMULQ        AX, R11
+	ADDQ         BX, R11
+	VBROADCASTSS (DX)(R9*4), Y4
 	VFMADD231PS  (R11), Y4, Y0
 	VFMADD231PS  32(R11), Y4, Y1
 	VFMADD231PS  64(R11), Y4, Y2
@@ -7789,11 +8032,11 @@ done31:
 	VMOVUPS Y1, 32(SI)
 	VMOVUPS Y2, 64(SI)
 	VMOVUPS Y3, 96(SI)
-	ADDQ    BX, SI
-	DECQ    R8
-	JNZ     loop28
+	ADDQ    AX, SI
+	SUBQ    $0x01, R8
+	JMP     tile28
 
-done29:
+smaller29:
 	ADDQ $0x00000080, 8(SP)
 	SUBQ $0x02, (SP)
 	JMP  tile1
@@ -7801,48 +8044,127 @@ done29:
 smaller27:
 	CMPQ (SP), $0x01
 	JL   smaller32
-	MOVQ indices_base+56(FP), AX
-	MOVQ values_base+80(FP), CX
-	MOVQ b_base+104(FP), DX
-	ADDQ 8(SP), DX
-	MOVQ stride+24(FP), BX
-	SHLQ $0x02, BX
+	MOVQ stride+24(FP), AX
+	SHLQ $0x02, AX
+	MOVQ indices_base+56(FP), CX
+	MOVQ values_base+80(FP), DX
+	MOVQ b_base+104(FP), BX
+	ADDQ 8(SP), BX
 	MOVQ dst_base+0(FP), SI
 	ADDQ 8(SP), SI
 	MOVQ offsets_base+32(FP), DI
 	MOVQ offsets_len+40(FP), R8
 	MOVQ (DI), R9
 	DECQ R8
-	CMPQ R8, $0x00
-	JLE  done34
 
-loop33:
-	ADDQ   $0x08, DI
-	VXORPS Y0, Y0, Y0
-	VXORPS Y1, Y1, Y1
-	MOVQ   (DI), R10
-	CMPQ   R9, R10
-	JGE    done36
+tile33:
+	CMPQ    R8, $0x02
+	JL      smaller34
+	VXORPS  Y0, Y0, Y0
+	VXORPS  Y1, Y1, Y1
+	VXORPS  Y2, Y2, Y2
+	VXORPS  Y3, Y3, Y3
+	ADDQ    $0x08, DI
+	MOVQ    (DI), R10
+	ADDQ    $0x08, DI
+	MOVQ    (DI), R11
+	MOVQ    R10, R12
+	MOVQ    R11, R13
+	SUBQ    R12, R13
+	ADDQ    R9, R13
+	CMPQ    R13, R10
+	CMOVQGT R10, R13
+	CMPQ    R9, R13
+	JGE     done36
 
 entry35:
-	MOVLQSX      (AX)(R9*4), R11
-	IMULQ        BX, R11
-	ADDQ         DX, R11
-	VBROADCASTSS (CX)(R9*4), Y2
+	MOVLQSX      (CX)(R9*4), R14
+	IMULQ        AX, R14
+	ADDQ         BX, R14
+	VBROADCASTSS (DX)(R9*4), Y4
+	VFMADD231PS  (R14), Y4, Y0
+	VFMADD231PS  32(R14), Y4, Y1
+	MOVLQSX      (CX)(R12*4), R14
+	IMULQ        AX, R14
+	ADDQ         BX, R14
+	VBROADCASTSS (DX)(R12*4), Y4
+	VFMADD231PS  (R14), Y4, Y2
+	VFMADD231PS  32(R14), Y4, Y3
+	INCQ         R12
+	INCQ         R9
+	CMPQ         R9, R13
+	JL           entry35
+
+done36:
+	CMPQ R9, R10
+	JGE  done38
+
+entry37:
+	MOVLQSX      (CX)(R9*4), R13
+	IMULQ        AX, R13
+	ADDQ         BX, R13
+	VBROADCASTSS (DX)(R9*4), Y4
+	VFMADD231PS  (R13), Y4, Y0
+	VFMADD231PS  32(R13), Y4, Y1
+	INCQ         R9
+	CMPQ         R9, R10
+	JL           entry37
+
+done38:
+	CMPQ R12, R11
+	JGE  done40
+
+entry39:
+	MOVLQSX      (CX)(R12*4), R9
+	IMULQ        AX, R9
+	ADDQ         BX, R9
+	VBROADCASTSS (DX)(R12*4), Y4
+	VFMADD231PS  (R9), Y4, Y2
+	VFMADD231PS  32(R9), Y4, Y3
+	INCQ         R12
+	CMPQ         R12, R11
+	JL           entry39
+
+done40:
+	MOVQ    R12, R9
+	VMOVUPS Y0, (SI)
+	VMOVUPS Y1, 32(SI)
+	ADDQ    AX, SI
+	VMOVUPS Y2, (SI)
+	VMOVUPS Y3, 32(SI)
+	ADDQ    AX, SI
+	SUBQ    $0x02, R8
+	JMP     tile33
+
+smaller34:
+	CMPQ   R8, $0x01
+	JL     smaller41
+	VXORPS Y0, Y0, Y0
+	VXORPS Y1, Y1, Y1
+	ADDQ   $0x08, DI
+	MOVQ   (DI), R10
+	CMPQ   R9, R10
+	JGE    done43
+
+entry42:
+	MOVLQSX      (CX)(R9*4), R11
+	IMULQ        AX, R11
+	ADDQ         BX, R11
+	VBROADCASTSS (DX)(R9*4), Y2
 	VFMADD231PS  (R11), Y2, Y0
 	VFMADD231PS  32(R11), Y2, Y1
 	INCQ         R9
 	CMPQ         R9, R10
-	JL           entry35
+	JL           entry42
 
-done36:
+done43:
 	VMOVUPS Y0, (SI)
 	VMOVUPS Y1, 32(SI)
-	ADDQ    BX, SI
-	DECQ    R8
-	JNZ     loop33
+	ADDQ    AX, SI
+	SUBQ    $0x01, R8
+	JMP     tile33
 
-done34:
+smaller41:
 	ADDQ $0x00000040, 8(SP)
 	SUBQ $0x01, (SP)
 	JMP  tile1
@@ -7852,508 +8174,639 @@ smaller32:
 	RET
 
 // func sparseAddAVX2(dst []float32, stride int, targets []int32, counts []uint16, indices []uint16, values []float32, b []float32)
-// Requires: AVX, FMA3
-TEXT ·sparseAddAVX2(SB), $16-152
+// Requires: AVX, CMOV, FMA3
+TEXT ·sparseAddAVX2(SB), $24-152
 	MOVQ stride+24(FP), AX
 	SHRQ $0x04, AX
-	MOVQ AX, (SP)
-	MOVQ $0x00000000, 8(SP)
+	MOVQ AX, 8(SP)
+	MOVQ $0x00000000, 16(SP)
 
 tile1:
-	CMPQ (SP), $0x07
+	CMPQ 8(SP), $0x07
 	JL   smaller2
-	MOVQ indices_base+80(FP), AX
-	MOVQ values_base+104(FP), CX
-	MOVQ b_base+128(FP), DX
-	ADDQ 8(SP), DX
-	MOVQ stride+24(FP), BX
-	SHLQ $0x02, BX
-	MOVQ dst_base+0(FP), SI
-	ADDQ 8(SP), SI
-	MOVQ targets_base+32(FP), DI
-	MOVQ counts_base+56(FP), R8
-	MOVQ $0x00000000, R9
-	MOVQ $0x00000000, R10
-	MOVQ targets_len+40(FP), R11
-	CMPQ R9, R11
-	JGE  done4
+	MOVQ stride+24(FP), AX
+	SHLQ $0x02, AX
+	MOVQ $0x00000000, CX
+	MOVQ $0x00000000, DX
+	MOVQ indices_base+80(FP), BX
+	MOVQ values_base+104(FP), SI
+	MOVQ b_base+128(FP), DI
+	ADDQ 16(SP), DI
+	MOVQ dst_base+0(FP), R8
+	ADDQ 16(SP), R8
+	MOVQ targets_len+40(FP), R9
+	MOVQ R9, (SP)
 
-entry3:
-	MOVLQSX (DI)(R9*4), R12
-	IMULQ   BX, R12
-	ADDQ    SI, R12
-	MOVWQZX (R8)(R9*2), R13
-	ADDQ    R10, R13
-	VMOVUPS (R12), Y0
-	VMOVUPS 32(R12), Y1
-	VMOVUPS 64(R12), Y2
-	VMOVUPS 96(R12), Y3
-	VMOVUPS 128(R12), Y4
-	VMOVUPS 160(R12), Y5
-	VMOVUPS 192(R12), Y6
-	VMOVUPS 224(R12), Y7
-	VMOVUPS 256(R12), Y8
-	VMOVUPS 288(R12), Y9
-	VMOVUPS 320(R12), Y10
-	VMOVUPS 352(R12), Y11
-	VMOVUPS 384(R12), Y12
-	VMOVUPS 416(R12), Y13
-	CMPQ    R10, R13
+tile3:
+	CMPQ    (SP), $0x01
+	JL      smaller4
+	MOVQ    targets_base+32(FP), R9
+	MOVLQSX (R9)(CX*4), R9
+	IMULQ   AX, R9
+	ADDQ    R8, R9
+	VMOVUPS (R9), Y0
+	VMOVUPS 32(R9), Y1
+	VMOVUPS 64(R9), Y2
+	VMOVUPS 96(R9), Y3
+	VMOVUPS 128(R9), Y4
+	VMOVUPS 160(R9), Y5
+	VMOVUPS 192(R9), Y6
+	VMOVUPS 224(R9), Y7
+	VMOVUPS 256(R9), Y8
+	VMOVUPS 288(R9), Y9
+	VMOVUPS 320(R9), Y10
+	VMOVUPS 352(R9), Y11
+	VMOVUPS 384(R9), Y12
+	VMOVUPS 416(R9), Y13
+	MOVQ    counts_base+56(FP), R9
+	MOVWQZX (R9)(CX*2), R9
+	ADDQ    DX, R9
+	CMPQ    DX, R9
 	JGE     done6
 
 entry5:
-	MOVWQZX      (AX)(R10*2), R14
-	IMULQ        BX, R14
-	ADDQ         DX, R14
-	VBROADCASTSS (CX)(R10*4), Y14
-	VFMADD231PS  (R14), Y14, Y0
-	VFMADD231PS  32(R14), Y14, Y1
-	VFMADD231PS  64(R14), Y14, Y2
-	VFMADD231PS  96(R14), Y14, Y3
-	VFMADD231PS  128(R14), Y14, Y4
-	VFMADD231PS  160(R14), Y14, Y5
-	VFMADD231PS  192(R14), Y14, Y6
-	VFMADD231PS  224(R14), Y14, Y7
-	VFMADD231PS  256(R14), Y14, Y8
-	VFMADD231PS  288(R14), Y14, Y9
-	VFMADD231PS  320(R14), Y14, Y10
-	VFMADD231PS  352(R14), Y14, Y11
-	VFMADD231PS  384(R14), Y14, Y12
-	VFMADD231PS  416(R14), Y14, Y13
-	INCQ         R10
-	CMPQ         R10, R13
+	MOVWQZX      (BX)(DX*2), R10
+	IMULQ        AX, R10
+	ADDQ         DI, R10
+	VBROADCASTSS (SI)(DX*4), Y14
+	VFMADD231PS  (R10), Y14, Y0
+	VFMADD231PS  32(R10), Y14, Y1
+	VFMADD231PS  64(R10), Y14, Y2
+	VFMADD231PS  96(R10), Y14, Y3
+	VFMADD231PS  128(R10), Y14, Y4
+	VFMADD231PS  160(R10), Y14, Y5
+	VFMADD231PS  192(R10), Y14, Y6
+	VFMADD231PS  224(R10), Y14, Y7
+	VFMADD231PS  256(R10), Y14, Y8
+	VFMADD231PS  288(R10), Y14, Y9
+	VFMADD231PS  320(R10), Y14, Y10
+	VFMADD231PS  352(R10), Y14, Y11
+	VFMADD231PS  384(R10), Y14, Y12
+	VFMADD231PS  416(R10), Y14, Y13
+	INCQ         DX
+	CMPQ         DX, R9
 	JL           entry5
 
 done6:
-	VMOVUPS Y0, (R12)
-	VMOVUPS Y1, 32(R12)
-	VMOVUPS Y2, 64(R12)
-	VMOVUPS Y3, 96(R12)
-	VMOVUPS Y4, 128(R12)
-	VMOVUPS Y5, 160(R12)
-	VMOVUPS Y6, 192(R12)
-	VMOVUPS Y7, 224(R12)
-	VMOVUPS Y8, 256(R12)
-	VMOVUPS Y9, 288(R12)
-	VMOVUPS Y10, 320(R12)
-	VMOVUPS Y11, 352(R12)
-	VMOVUPS Y12, 384(R12)
-	VMOVUPS Y13, 416(R12)
-	INCQ    R9
-	CMPQ    R9, R11
-	JL      entry3
+	MOVQ    targets_base+32(FP), R9
+	MOVLQSX (R9)(CX*4), R9
+	IMULQ   AX, R9
+	ADDQ    R8, R9
+	VMOVUPS Y0, (R9)
+	VMOVUPS Y1, 32(R9)
+	VMOVUPS Y2, 64(R9)
+	VMOVUPS Y3, 96(R9)
+	VMOVUPS Y4, 128(R9)
+	VMOVUPS Y5, 160(R9)
+	VMOVUPS Y6, 192(R9)
+	VMOVUPS Y7, 224(R9)
+	VMOVUPS Y8, 256(R9)
+	VMOVUPS Y9, 288(R9)
+	VMOVUPS Y10, 320(R9)
+	VMOVUPS Y11, 352(R9)
+	VMOVUPS Y12, 384(R9)
+	VMOVUPS Y13, 416(R9)
+	ADDQ    $0x01, CX
+	SUBQ    $0x01, (SP)
+	JMP     tile3
 
-done4:
-	ADDQ $0x000001c0, 8(SP)
-	SUBQ $0x07, (SP)
+smaller4:
+	ADDQ $0x000001c0, 16(SP)
+	SUBQ $0x07, 8(SP)
 	JMP  tile1
 
 smaller2:
-	CMPQ (SP), $0x06
+	CMPQ 8(SP), $0x06
 	JL   smaller7
-	MOVQ indices_base+80(FP), AX
-	MOVQ values_base+104(FP), CX
-	MOVQ b_base+128(FP), DX
-	ADDQ 8(SP), DX
-	MOVQ stride+24(FP), BX
-	SHLQ $0x02, BX
-	MOVQ dst_base+0(FP), SI
-	ADDQ 8(SP), SI
-	MOVQ targets_base+32(FP), DI
-	MOVQ counts_base+56(FP), R8
-	MOVQ $0x00000000, R9
-	MOVQ $0x00000000, R10
-	MOVQ targets_len+40(FP), R11
-	CMPQ R9, R11
-	JGE  done9
+	MOVQ stride+24(FP), AX
+	SHLQ $0x02, AX
+	MOVQ $0x00000000, CX
+	MOVQ $0x00000000, DX
+	MOVQ indices_base+80(FP), BX
+	MOVQ values_base+104(FP), SI
+	MOVQ b_base+128(FP), DI
+	ADDQ 16(SP), DI
+	MOVQ dst_base+0(FP), R8
+	ADDQ 16(SP), R8
+	MOVQ targets_len+40(FP), R9
+	MOVQ R9, (SP)
 
-entry8:
-	MOVLQSX (DI)(R9*4), R12
-	IMULQ   BX, R12
-	ADDQ    SI, R12
-	MOVWQZX (R8)(R9*2), R13
-	ADDQ    R10, R13
-	VMOVUPS (R12), Y0
-	VMOVUPS 32(R12), Y1
-	VMOVUPS 64(R12), Y2
-	VMOVUPS 96(R12), Y3
-	VMOVUPS 128(R12), Y4
-	VMOVUPS 160(R12), Y5
-	VMOVUPS 192(R12), Y6
-	VMOVUPS 224(R12), Y7
-	VMOVUPS 256(R12), Y8
-	VMOVUPS 288(R12), Y9
-	VMOVUPS 320(R12), Y10
-	VMOVUPS 352(R12), Y11
-	CMPQ    R10, R13
+tile8:
+	CMPQ    (SP), $0x01
+	JL      smaller9
+	MOVQ    targets_base+32(FP), R9
+	MOVLQSX (R9)(CX*4), R9
+	IMULQ   AX, R9
+	ADDQ    R8, R9
+	VMOVUPS (R9), Y0
+	VMOVUPS 32(R9), Y1
+	VMOVUPS 64(R9), Y2
+	VMOVUPS 96(R9), Y3
+	VMOVUPS 128(R9), Y4
+	VMOVUPS 160(R9), Y5
+	VMOVUPS 192(R9), Y6
+	VMOVUPS 224(R9), Y7
+	VMOVUPS 256(R9), Y8
+	VMOVUPS 288(R9), Y9
+	VMOVUPS 320(R9), Y10
+	VMOVUPS 352(R9), Y11
+	MOVQ    counts_base+56(FP), R9
+	MOVWQZX (R9)(CX*2), R9
+	ADDQ    DX, R9
+	CMPQ    DX, R9
 	JGE     done11
 
 entry10:
-	MOVWQZX      (AX)(R10*2), R14
-	IMULQ        BX, R14
-	ADDQ         DX, R14
-	VBROADCASTSS (CX)(R10*4), Y12
-	VFMADD231PS  (R14), Y12, Y0
-	VFMADD231PS  32(R14), Y12, Y1
-	VFMADD231PS  64(R14), Y12, Y2
-	VFMADD231PS  96(R14), Y12, Y3
-	VFMADD231PS  128(R14), Y12, Y4
-	VFMADD231PS  160(R14), Y12, Y5
-	VFMADD231PS  192(R14), Y12, Y6
-	VFMADD231PS  224(R14), Y12, Y7
-	VFMADD231PS  256(R14), Y12, Y8
-	VFMADD231PS  288(R14), Y12, Y9
-	VFMADD231PS  320(R14), Y12, Y10
-	VFMADD231PS  352(R14), Y12, Y11
-	INCQ         R10
-	CMPQ         R10, R13
+	MOVWQZX      (BX)(DX*2), R10
+	IMULQ        AX, R10
+	ADDQ         DI, R10
+	VBROADCASTSS (SI)(DX*4), Y12
+	VFMADD231PS  (R10), Y12, Y0
+	VFMADD231PS  32(R10), Y12, Y1
+	VFMADD231PS  64(R10), Y12, Y2
+	VFMADD231PS  96(R10), Y12, Y3
+	VFMADD231PS  128(R10), Y12, Y4
+	VFMADD231PS  160(R10), Y12, Y5
+	VFMADD231PS  192(R10), Y12, Y6
+	VFMADD231PS  224(R10), Y12, Y7
+	VFMADD231PS  256(R10), Y12, Y8
+	VFMADD231PS  288(R10), Y12, Y9
+	VFMADD231PS  320(R10), Y12, Y10
+	VFMADD231PS  352(R10), Y12, Y11
+	INCQ         DX
+	CMPQ         DX, R9
 	JL           entry10
 
 done11:
-	VMOVUPS Y0, (R12)
-	VMOVUPS Y1, 32(R12)
-	VMOVUPS Y2, 64(R12)
-	VMOVUPS Y3, 96(R12)
-	VMOVUPS Y4, 128(R12)
-	VMOVUPS Y5, 160(R12)
-	VMOVUPS Y6, 192(R12)
-	VMOVUPS Y7, 224(R12)
-	VMOVUPS Y8, 256(R12)
-	VMOVUPS Y9, 288(R12)
-	VMOVUPS Y10, 320(R12)
-	VMOVUPS Y11, 352(R12)
-	INCQ    R9
-	CMPQ    R9, R11
-	JL      entry8
+	MOVQ    targets_base+32(FP), R9
+	MOVLQSX (R9)(CX*4), R9
+	IMULQ   AX, R9
+	ADDQ    R8, R9
+	VMOVUPS Y0, (R9)
+	VMOVUPS Y1, 32(R9)
+	VMOVUPS Y2, 64(R9)
+	VMOVUPS Y3, 96(R9)
+	VMOVUPS Y4, 128(R9)
+	VMOVUPS Y5, 160(R9)
+	VMOVUPS Y6, 192(R9)
+	VMOVUPS Y7, 224(R9)
+	VMOVUPS Y8, 256(R9)
+	VMOVUPS Y9, 288(R9)
+	VMOVUPS Y10, 320(R9)
+	VMOVUPS Y11, 352(R9)
+	ADDQ    $0x01, CX
+	SUBQ    $0x01, (SP)
+	JMP     tile8
 
-done9:
-	ADDQ $0x00000180, 8(SP)
-	SUBQ $0x06, (SP)
+smaller9:
+	ADDQ $0x00000180, 16(SP)
+	SUBQ $0x06, 8(SP)
 	JMP  tile1
 
 smaller7:
-	CMPQ (SP), $0x05
+	CMPQ 8(SP), $0x05
 	JL   smaller12
-	MOVQ indices_base+80(FP), AX
-	MOVQ values_base+104(FP), CX
-	MOVQ b_base+128(FP), DX
-	ADDQ 8(SP), DX
-	MOVQ stride+24(FP), BX
-	SHLQ $0x02, BX
-	MOVQ dst_base+0(FP), SI
-	ADDQ 8(SP), SI
-	MOVQ targets_base+32(FP), DI
-	MOVQ counts_base+56(FP), R8
-	MOVQ $0x00000000, R9
-	MOVQ $0x00000000, R10
-	MOVQ targets_len+40(FP), R11
-	CMPQ R9, R11
-	JGE  done14
+	MOVQ stride+24(FP), AX
+	SHLQ $0x02, AX
+	MOVQ $0x00000000, CX
+	MOVQ $0x00000000, DX
+	MOVQ indices_base+80(FP), BX
+	MOVQ values_base+104(FP), SI
+	MOVQ b_base+128(FP), DI
+	ADDQ 16(SP), DI
+	MOVQ dst_base+0(FP), R8
+	ADDQ 16(SP), R8
+	MOVQ targets_len+40(FP), R9
+	MOVQ R9, (SP)
 
-entry13:
-	MOVLQSX (DI)(R9*4), R12
-	IMULQ   BX, R12
-	ADDQ    SI, R12
-	MOVWQZX (R8)(R9*2), R13
-	ADDQ    R10, R13
-	VMOVUPS (R12), Y0
-	VMOVUPS 32(R12), Y1
-	VMOVUPS 64(R12), Y2
-	VMOVUPS 96(R12), Y3
-	VMOVUPS 128(R12), Y4
-	VMOVUPS 160(R12), Y5
-	VMOVUPS 192(R12), Y6
-	VMOVUPS 224(R12), Y7
-	VMOVUPS 256(R12), Y8
-	VMOVUPS 288(R12), Y9
-	CMPQ    R10, R13
+tile13:
+	CMPQ    (SP), $0x01
+	JL      smaller14
+	MOVQ    targets_base+32(FP), R9
+	MOVLQSX (R9)(CX*4), R9
+	IMULQ   AX, R9
+	ADDQ    R8, R9
+	VMOVUPS (R9), Y0
+	VMOVUPS 32(R9), Y1
+	VMOVUPS 64(R9), Y2
+	VMOVUPS 96(R9), Y3
+	VMOVUPS 128(R9), Y4
+	VMOVUPS 160(R9), Y5
+	VMOVUPS 192(R9), Y6
+	VMOVUPS 224(R9), Y7
+	VMOVUPS 256(R9), Y8
+	VMOVUPS 288(R9), Y9
+	MOVQ    counts_base+56(FP), R9
+	MOVWQZX (R9)(CX*2), R9
+	ADDQ    DX, R9
+	CMPQ    DX, R9
 	JGE     done16
 
 entry15:
-	MOVWQZX      (AX)(R10*2), R14
-	IMULQ        BX, R14
-	ADDQ         DX, R14
-	VBROADCASTSS (CX)(R10*4), Y10
-	VFMADD231PS  (R14), Y10, Y0
-	VFMADD231PS  32(R14), Y10, Y1
-	VFMADD231PS  64(R14), Y10, Y2
-	VFMADD231PS  96(R14), Y10, Y3
-	VFMADD231PS  128(R14), Y10, Y4
-	VFMADD231PS  160(R14), Y10, Y5
-	VFMADD231PS  192(R14), Y10, Y6
-	VFMADD231PS  224(R14), Y10, Y7
-	VFMADD231PS  256(R14), Y10, Y8
-	VFMADD231PS  288(R14), Y10, Y9
-	INCQ         R10
-	CMPQ         R10, R13
+	MOVWQZX      (BX)(DX*2), R10
+	IMULQ        AX, R10
+	ADDQ         DI, R10
+	VBROADCASTSS (SI)(DX*4), Y10
+	VFMADD231PS  (R10), Y10, Y0
+	VFMADD231PS  32(R10), Y10, Y1
+	VFMADD231PS  64(R10), Y10, Y2
+	VFMADD231PS  96(R10), Y10, Y3
+	VFMADD231PS  128(R10), Y10, Y4
+	VFMADD231PS  160(R10), Y10, Y5
+	VFMADD231PS  192(R10), Y10, Y6
+	VFMADD231PS  224(R10), Y10, Y7
+	VFMADD231PS  256(R10), Y10, Y8
+	VFMADD231PS  288(R10), Y10, Y9
+	INCQ         DX
+	CMPQ         DX, R9
 	JL           entry15
 
 done16:
-	VMOVUPS Y0, (R12)
-	VMOVUPS Y1, 32(R12)
-	VMOVUPS Y2, 64(R12)
-	VMOVUPS Y3, 96(R12)
-	VMOVUPS Y4, 128(R12)
-	VMOVUPS Y5, 160(R12)
-	VMOVUPS Y6, 192(R12)
-	VMOVUPS Y7, 224(R12)
-	VMOVUPS Y8, 256(R12)
-	VMOVUPS Y9, 288(R12)
-	INCQ    R9
-	CMPQ    R9, R11
-	JL      entry13
+	MOVQ    targets_base+32(FP), R9
+	MOVLQSX (R9)(CX*4), R9
+	IMULQ   AX, R9
+	ADDQ    R8, R9
+	VMOVUPS Y0, (R9)
+	VMOVUPS Y1, 32(R9)
+	VMOVUPS Y2, 64(R9)
+	VMOVUPS Y3, 96(R9)
+	VMOVUPS Y4, 128(R9)
+	VMOVUPS Y5, 160(R9)
+	VMOVUPS Y6, 192(R9)
+	VMOVUPS Y7, 224(R9)
+	VMOVUPS Y8, 256(R9)
+	VMOVUPS Y9, 288(R9)
+	ADDQ    $0x01, CX
+	SUBQ    $0x01, (SP)
+	JMP     tile13
 
-done14:
-	ADDQ $0x00000140, 8(SP)
-	SUBQ $0x05, (SP)
+smaller14:
+	ADDQ $0x00000140, 16(SP)
+	SUBQ $0x05, 8(SP)
 	JMP  tile1
 
 smaller12:
-	CMPQ (SP), $0x04
+	CMPQ 8(SP), $0x04
 	JL   smaller17
-	MOVQ indices_base+80(FP), AX
-	MOVQ values_base+104(FP), CX
-	MOVQ b_base+128(FP), DX
-	ADDQ 8(SP), DX
-	MOVQ stride+24(FP), BX
-	SHLQ $0x02, BX
-	MOVQ dst_base+0(FP), SI
-	ADDQ 8(SP), SI
-	MOVQ targets_base+32(FP), DI
-	MOVQ counts_base+56(FP), R8
-	MOVQ $0x00000000, R9
-	MOVQ $0x00000000, R10
-	MOVQ targets_len+40(FP), R11
-	CMPQ R9, R11
-	JGE  done19
+	MOVQ stride+24(FP), AX
+	SHLQ $0x02, AX
+	MOVQ $0x00000000, CX
+	MOVQ $0x00000000, DX
+	MOVQ indices_base+80(FP), BX
+	MOVQ values_base+104(FP), SI
+	MOVQ b_base+128(FP), DI
+	ADDQ 16(SP), DI
+	MOVQ dst_base+0(FP), R8
+	ADDQ 16(SP), R8
+	MOVQ targets_len+40(FP), R9
+	MOVQ R9, (SP)
 
-entry18:
-	MOVLQSX (DI)(R9*4), R12
-	IMULQ   BX, R12
-	ADDQ    SI, R12
-	MOVWQZX (R8)(R9*2), R13
-	ADDQ    R10, R13
-	VMOVUPS (R12), Y0
-	VMOVUPS 32(R12), Y1
-	VMOVUPS 64(R12), Y2
-	VMOVUPS 96(R12), Y3
-	VMOVUPS 128(R12), Y4
-	VMOVUPS 160(R12), Y5
-	VMOVUPS 192(R12), Y6
-	VMOVUPS 224(R12), Y7
-	CMPQ    R10, R13
+tile18:
+	CMPQ    (SP), $0x01
+	JL      smaller19
+	MOVQ    targets_base+32(FP), R9
+	MOVLQSX (R9)(CX*4), R9
+	IMULQ   AX, R9
+	ADDQ    R8, R9
+	VMOVUPS (R9), Y0
+	VMOVUPS 32(R9), Y1
+	VMOVUPS 64(R9), Y2
+	VMOVUPS 96(R9), Y3
+	VMOVUPS 128(R9), Y4
+	VMOVUPS 160(R9), Y5
+	VMOVUPS 192(R9), Y6
+	VMOVUPS 224(R9), Y7
+	MOVQ    counts_base+56(FP), R9
+	MOVWQZX (R9)(CX*2), R9
+	ADDQ    DX, R9
+	CMPQ    DX, R9
 	JGE     done21
 
 entry20:
-	MOVWQZX      (AX)(R10*2), R14
-	IMULQ        BX, R14
-	ADDQ         DX, R14
-	VBROADCASTSS (CX)(R10*4), Y8
-	VFMADD231PS  (R14), Y8, Y0
-	VFMADD231PS  32(R14), Y8, Y1
-	VFMADD231PS  64(R14), Y8, Y2
-	VFMADD231PS  96(R14), Y8, Y3
-	VFMADD231PS  128(R14), Y8, Y4
-	VFMADD231PS  160(R14), Y8, Y5
-	VFMADD231PS  192(R14), Y8, Y6
-	VFMADD231PS  224(R14), Y8, Y7
-	INCQ         R10
-	CMPQ         R10, R13
+	MOVWQZX      (BX)(DX*2), R10
+	IMULQ        AX, R10
+	ADDQ         DI, R10
+	VBROADCASTSS (SI)(DX*4), Y8
+	VFMADD231PS  (R10), Y8, Y0
+	VFMADD231PS  32(R10), Y8, Y1
+	VFMADD231PS  64(R10), Y8, Y2
+	VFMADD231PS  96(R10), Y8, Y3
+	VFMADD231PS  128(R10), Y8, Y4
+	VFMADD231PS  160(R10), Y8, Y5
+	VFMADD231PS  192(R10), Y8, Y6
+	VFMADD231PS  224(R10), Y8, Y7
+	INCQ         DX
+	CMPQ         DX, R9
 	JL           entry20
 
 done21:
-	VMOVUPS Y0, (R12)
-	VMOVUPS Y1, 32(R12)
-	VMOVUPS Y2, 64(R12)
-	VMOVUPS Y3, 96(R12)
-	VMOVUPS Y4, 128(R12)
-	VMOVUPS Y5, 160(R12)
-	VMOVUPS Y6, 192(R12)
-	VMOVUPS Y7, 224(R12)
-	INCQ    R9
-	CMPQ    R9, R11
-	JL      entry18
+	MOVQ    targets_base+32(FP), R9
+	MOVLQSX (R9)(CX*4), R9
+	IMULQ   AX, R9
+	ADDQ    R8, R9
+	VMOVUPS Y0, (R9)
+	VMOVUPS Y1, 32(R9)
+	VMOVUPS Y2, 64(R9)
+	VMOVUPS Y3, 96(R9)
+	VMOVUPS Y4, 128(R9)
+	VMOVUPS Y5, 160(R9)
+	VMOVUPS Y6, 192(R9)
+	VMOVUPS Y7, 224(R9)
+	ADDQ    $0x01, CX
+	SUBQ    $0x01, (SP)
+	JMP     tile18
 
-done19:
-	ADDQ $0x00000100, 8(SP)
-	SUBQ $0x04, (SP)
+smaller19:
+	ADDQ $0x00000100, 16(SP)
+	SUBQ $0x04, 8(SP)
 	JMP  tile1
 
 smaller17:
-	CMPQ (SP), $0x03
+	CMPQ 8(SP), $0x03
 	JL   smaller22
-	MOVQ indices_base+80(FP), AX
-	MOVQ values_base+104(FP), CX
-	MOVQ b_base+128(FP), DX
-	ADDQ 8(SP), DX
-	MOVQ stride+24(FP), BX
-	SHLQ $0x02, BX
-	MOVQ dst_base+0(FP), SI
-	ADDQ 8(SP), SI
-	MOVQ targets_base+32(FP), DI
-	MOVQ counts_base+56(FP), R8
-	MOVQ $0x00000000, R9
-	MOVQ $0x00000000, R10
-	MOVQ targets_len+40(FP), R11
-	CMPQ R9, R11
-	JGE  done24
+	MOVQ stride+24(FP), AX
+	SHLQ $0x02, AX
+	MOVQ $0x00000000, CX
+	MOVQ $0x00000000, DX
+	MOVQ indices_base+80(FP), BX
+	MOVQ values_base+104(FP), SI
+	MOVQ b_base+128(FP), DI
+	ADDQ 16(SP), DI
+	MOVQ dst_base+0(FP), R8
+	ADDQ 16(SP), R8
+	MOVQ targets_len+40(FP), R9
+	MOVQ R9, (SP)
 
-entry23:
-	MOVLQSX (DI)(R9*4), R12
-	IMULQ   BX, R12
-	ADDQ    SI, R12
-	MOVWQZX (R8)(R9*2), R13
-	ADDQ    R10, R13
-	VMOVUPS (R12), Y0
-	VMOVUPS 32(R12), Y1
-	VMOVUPS 64(R12), Y2
-	VMOVUPS 96(R12), Y3
-	VMOVUPS 128(R12), Y4
-	VMOVUPS 160(R12), Y5
-	CMPQ    R10, R13
+tile23:
+	CMPQ    (SP), $0x01
+	JL      smaller24
+	MOVQ    targets_base+32(FP), R9
+	MOVLQSX (R9)(CX*4), R9
+	IMULQ   AX, R9
+	ADDQ    R8, R9
+	VMOVUPS (R9), Y0
+	VMOVUPS 32(R9), Y1
+	VMOVUPS 64(R9), Y2
+	VMOVUPS 96(R9), Y3
+	VMOVUPS 128(R9), Y4
+	VMOVUPS 160(R9), Y5
+	MOVQ    counts_base+56(FP), R9
+	MOVWQZX (R9)(CX*2), R9
+	ADDQ    DX, R9
+	CMPQ    DX, R9
 	JGE     done26
 
 entry25:
-	MOVWQZX      (AX)(R10*2), R14
-	IMULQ        BX, R14
-	ADDQ         DX, R14
-	VBROADCASTSS (CX)(R10*4), Y6
-	VFMADD231PS  (R14), Y6, Y0
-	VFMADD231PS  32(R14), Y6, Y1
-	VFMADD231PS  64(R14), Y6, Y2
-	VFMADD231PS  96(R14), Y6, Y3
-	VFMADD231PS  128(R14), Y6, Y4
-	VFMADD231PS  160(R14), Y6, Y5
-	INCQ         R10
-	CMPQ         R10, R13
+	MOVWQZX      (BX)(DX*2), R10
+	IMULQ        AX, R10
+	ADDQ         DI, R10
+	VBROADCASTSS (SI)(DX*4), Y6
+	VFMADD231PS  (R10), Y6, Y0
+	VFMADD231PS  32(R10), Y6, Y1
+	VFMADD231PS  64(R10), Y6, Y2
+	VFMADD231PS  96(R10), Y6, Y3
+	VFMADD231PS  128(R10), Y6, Y4
+	VFMADD231PS  160(R10), Y6, Y5
+	INCQ         DX
+	CMPQ         DX, R9
 	JL           entry25
 
 done26:
-	VMOVUPS Y0, (R12)
-	VMOVUPS Y1, 32(R12)
-	VMOVUPS Y2, 64(R12)
-	VMOVUPS Y3, 96(R12)
-	VMOVUPS Y4, 128(R12)
-	VMOVUPS Y5, 160(R12)
-	INCQ    R9
-	CMPQ    R9, R11
-	JL      entry23
+	MOVQ    targets_base+32(FP), R9
+	MOVLQSX (R9)(CX*4), R9
+	IMULQ   AX, R9
+	ADDQ    R8, R9
+	VMOVUPS Y0, (R9)
+	VMOVUPS Y1, 32(R9)
+	VMOVUPS Y2, 64(R9)
+	VMOVUPS Y3, 96(R9)
+	VMOVUPS Y4, 128(R9)
+	VMOVUPS Y5, 160(R9)
+	ADDQ    $0x01, CX
+	SUBQ    $0x01, (SP)
+	JMP     tile23
 
-done24:
-	ADDQ $0x000000c0, 8(SP)
-	SUBQ $0x03, (SP)
+smaller24:
+	ADDQ $0x000000c0, 16(SP)
+	SUBQ $0x03, 8(SP)
 	JMP  tile1
 
 smaller22:
-	CMPQ (SP), $0x02
+	CMPQ 8(SP), $0x02
 	JL   smaller27
-	MOVQ indices_base+80(FP), AX
-	MOVQ values_base+104(FP), CX
-	MOVQ b_base+128(FP), DX
-	ADDQ 8(SP), DX
-	MOVQ stride+24(FP), BX
-	SHLQ $0x02, BX
-	MOVQ dst_base+0(FP), SI
-	ADDQ 8(SP), SI
-	MOVQ targets_base+32(FP), DI
-	MOVQ counts_base+56(FP), R8
-	MOVQ $0x00000000, R9
-	MOVQ $0x00000000, R10
-	MOVQ targets_len+40(FP), R11
-	CMPQ R9, R11
-	JGE  done29
+	MOVQ stride+24(FP), AX
+	SHLQ $0x02, AX
+	MOVQ $0x00000000, CX
+	MOVQ $0x00000000, DX
+	MOVQ indices_base+80(FP), BX
+	MOVQ values_base+104(FP), SI
+	MOVQ b_base+128(FP), DI
+	ADDQ 16(SP), DI
+	MOVQ dst_base+0(FP), R8
+	ADDQ 16(SP), R8
+	MOVQ targets_len+40(FP), R9
+	MOVQ R9, (SP)
 
-entry28:
-	MOVLQSX (DI)(R9*4), R12
-	IMULQ   BX, R12
-	ADDQ    SI, R12
-	MOVWQZX (R8)(R9*2), R13
-	ADDQ    R10, R13
-	VMOVUPS (R12), Y0
-	VMOVUPS 32(R12), Y1
-	VMOVUPS 64(R12), Y2
-	VMOVUPS 96(R12), Y3
-	CMPQ    R10, R13
+tile28:
+	CMPQ    (SP), $0x01
+	JL      smaller29
+	MOVQ    targets_base+32(FP), R9
+	MOVLQSX (R9)(CX*4), R9
+	IMULQ   AX, R9
+	ADDQ    R8, R9
+	VMOVUPS (R9), Y0
+	VMOVUPS 32(R9), Y1
+	VMOVUPS 64(R9), Y2
+	VMOVUPS 96(R9), Y3
+	MOVQ    counts_base+56(FP), R9
+	MOVWQZX (R9)(CX*2), R9
+	ADDQ    DX, R9
+	CMPQ    DX, R9
 	JGE     done31
 
 entry30:
-	MOVWQZX      (AX)(R10*2), R14
-	IMULQ        BX, R14
-	ADDQ         DX, R14
-	VBROADCASTSS (CX)(R10*4), Y4
-	VFMADD231PS  (R14), Y4, Y0
-	VFMADD231PS  32(R14), Y4, Y1
-	VFMADD231PS  64(R14), Y4, Y2
-	VFMADD231PS  96(R14), Y4, Y3
-	INCQ         R10
-	CMPQ         R10, R13
+	MOVWQZX      (BX)(DX*2), R10
+	IMULQ        AX, R10
+	ADDQ         DI, R10
+	VBROADCASTSS (SI)(DX*4), Y4
+	VFMADD231PS  (R10), Y4, Y0
+	VFMADD231PS  32(R10), Y4, Y1
+	VFMADD231PS  64(R10), Y4, Y2
+	VFMADD231PS  96(R10), Y4, Y3
+	INCQ         DX
+	CMPQ         DX, R9
 	JL           entry30
 
 done31:
-	VMOVUPS Y0, (R12)
-	VMOVUPS Y1, 32(R12)
-	VMOVUPS Y2, 64(R12)
-	VMOVUPS Y3, 96(R12)
-	INCQ    R9
-	CMPQ    R9, R11
-	JL      entry28
+	MOVQ    targets_base+32(FP), R9
+	MOVLQSX (R9)(CX*4), R9
+	IMULQ   AX, R9
+	ADDQ    R8, R9
+	VMOVUPS Y0, (R9)
+	VMOVUPS Y1, 32(R9)
+	VMOVUPS Y2, 64(R9)
+	VMOVUPS Y3, 96(R9)
+	ADDQ    $0x01, CX
+	SUBQ    $0x01, (SP)
+	JMP     tile28
 
-done29:
-	ADDQ $0x00000080, 8(SP)
-	SUBQ $0x02, (SP)
+smaller29:
+	ADDQ $0x00000080, 16(SP)
+	SUBQ $0x02, 8(SP)
 	JMP  tile1
 
 smaller27:
-	CMPQ (SP), $0x01
+	CMPQ 8(SP), $0x01
 	JL   smaller32
-	MOVQ indices_base+80(FP), AX
-	MOVQ values_base+104(FP), CX
-	MOVQ b_base+128(FP), DX
-	ADDQ 8(SP), DX
-	MOVQ stride+24(FP), BX
-	SHLQ $0x02, BX
-	MOVQ dst_base+0(FP), SI
-	ADDQ 8(SP), SI
-	MOVQ targets_base+32(FP), DI
-	MOVQ counts_base+56(FP), R8
-	MOVQ $0x00000000, R9
-	MOVQ $0x00000000, R10
-	MOVQ targets_len+40(FP), R11
-	CMPQ R9, R11
-	JGE  done34
+	MOVQ stride+24(FP), AX
+	SHLQ $0x02, AX
+	MOVQ $0x00000000, CX
+	MOVQ $0x00000000, DX
+	MOVQ indices_base+80(FP), BX
+	MOVQ values_base+104(FP), SI
+	MOVQ b_base+128(FP), DI
+	ADDQ 16(SP), DI
+	MOVQ dst_base+0(FP), R8
+	ADDQ 16(SP), R8
+	MOVQ targets_len+40(FP), R9
+	MOVQ R9, (SP)
 
-entry33:
-	MOVLQSX (DI)(R9*4), R12
-	IMULQ   BX, R12
-	ADDQ    SI, R12
-	MOVWQZX (R8)(R9*2), R13
-	ADDQ    R10, R13
-	VMOVUPS (R12), Y0
-	VMOVUPS 32(R12), Y1
-	CMPQ    R10, R13
+tile33:
+	CMPQ    (SP), $0x02
+	JL      smaller34
+	MOVQ    targets_base+32(FP), R9
+	MOVLQSX (R9)(CX*4), R9
+	IMULQ   AX, R9
+	ADDQ    R8, R9
+	VMOVUPS (R9), Y0
+	VMOVUPS 32(R9), Y1
+	MOVQ    counts_base+56(FP), R9
+	MOVWQZX (R9)(CX*2), R9
+	ADDQ    DX, R9
+	MOVQ    targets_base+32(FP), R10
+	MOVLQSX 4(R10)(CX*4), R10
+	IMULQ   AX, R10
+	ADDQ    R8, R10
+	VMOVUPS (R10), Y2
+	VMOVUPS 32(R10), Y3
+	MOVQ    counts_base+56(FP), R10
+	MOVWQZX 2(R10)(CX*2), R10
+	ADDQ    R9, R10
+	MOVQ    R9, R11
+	MOVQ    R10, R12
+	SUBQ    R11, R12
+	ADDQ    DX, R12
+	CMPQ    R12, R9
+	CMOVQGT R9, R12
+	CMPQ    DX, R12
 	JGE     done36
 
 entry35:
-	MOVWQZX      (AX)(R10*2), R14
-	IMULQ        BX, R14
-	ADDQ         DX, R14
-	VBROADCASTSS (CX)(R10*4), Y2
-	VFMADD231PS  (R14), Y2, Y0
-	VFMADD231PS  32(R14), Y2, Y1
-	INCQ         R10
-	CMPQ         R10, R13
+	MOVWQZX      (BX)(DX*2), R13
+	IMULQ        AX, R13
+	ADDQ         DI, R13
+	VBROADCASTSS (SI)(DX*4), Y4
+	VFMADD231PS  (R13), Y4, Y0
+	VFMADD231PS  32(R13), Y4, Y1
+	MOVWQZX      (BX)(R11*2), R13
+	IMULQ        AX, R13
+	ADDQ         DI, R13
+	VBROADCASTSS (SI)(R11*4), Y4
+	VFMADD231PS  (R13), Y4, Y2
+	VFMADD231PS  32(R13), Y4, Y3
+	INCQ         R11
+	INCQ         DX
+	CMPQ         DX, R12
 	JL           entry35
 
 done36:
-	VMOVUPS Y0, (R12)
-	VMOVUPS Y1, 32(R12)
-	INCQ    R9
-	CMPQ    R9, R11
-	JL      entry33
+	CMPQ DX, R9
+	JGE  done38
 
-done34:
-	ADDQ $0x00000040, 8(SP)
-	SUBQ $0x01, (SP)
+entry37:
+	MOVWQZX      (BX)(DX*2), R12
+	IMULQ        AX, R12
+	ADDQ         DI, R12
+	VBROADCASTSS (SI)(DX*4), Y4
+	VFMADD231PS  (R12), Y4, Y0
+	VFMADD231PS  32(R12), Y4, Y1
+	INCQ         DX
+	CMPQ         DX, R9
+	JL           entry37
+
+done38:
+	CMPQ R11, R10
+	JGE  done40
+
+entry39:
+	MOVWQZX      (BX)(R11*2), DX
+	IMULQ        AX, DX
+	ADDQ         DI, DX
+	VBROADCASTSS (SI)(R11*4), Y4
+	VFMADD231PS  (DX), Y4, Y2
+	VFMADD231PS  32(DX), Y4, Y3
+	INCQ         R11
+	CMPQ         R11, R10
+	JL           entry39
+
+done40:
+	MOVQ    R11, DX
+	MOVQ    targets_base+32(FP), R9
+	MOVLQSX (R9)(CX*4), R9
+	IMULQ   AX, R9
+	ADDQ    R8, R9
+	VMOVUPS Y0, (R9)
+	VMOVUPS Y1, 32(R9)
+	MOVQ    targets_base+32(FP), R9
+	MOVLQSX 4(R9)(CX*4), R9
+	IMULQ   AX, R9
+	ADDQ    R8, R9
+	VMOVUPS Y2, (R9)
+	VMOVUPS Y3, 32(R9)
+	ADDQ    $0x02, CX
+	SUBQ    $0x02, (SP)
+	JMP     tile33
+
+smaller34:
+	CMPQ    (SP), $0x01
+	JL      smaller41
+	MOVQ    targets_base+32(FP), R9
+	MOVLQSX (R9)(CX*4), R9
+	IMULQ   AX, R9
+	ADDQ    R8, R9
+	VMOVUPS (R9), Y0
+	VMOVUPS 32(R9), Y1
+	MOVQ    counts_base+56(FP), R9
+	MOVWQZX (R9)(CX*2), R9
+	ADDQ    DX, R9
+	CMPQ    DX, R9
+	JGE     done43
+
+entry42:
+	MOVWQZX      (BX)(DX*2), R10
+	IMULQ        AX, R10
+	ADDQ         DI, R10
+	VBROADCASTSS (SI)(DX*4), Y2
+	VFMADD231PS  (R10), Y2, Y0
+	VFMADD231PS  32(R10), Y2, Y1
+	INCQ         DX
+	CMPQ         DX, R9
+	JL           entry42
+
+done43:
+	MOVQ    targets_base+32(FP), R9
+	MOVLQSX (R9)(CX*4), R9
+	IMULQ   AX, R9
+	ADDQ    R8, R9
+	VMOVUPS Y0, (R9)
+	VMOVUPS Y1, 32(R9)
+	ADDQ    $0x01, CX
+	SUBQ    $0x01, (SP)
+	JMP     tile33
+
+smaller41:
+	ADDQ $0x00000040, 16(SP)
+	SUBQ $0x01, 8(SP)
 	JMP  tile1
 
 smaller32:
@@ -8386,11 +8839,10 @@ tile1:
 	MOVQ offsets_len+40(FP), R10
 	MOVQ (R9), R11
 	DECQ R10
-	CMPQ R10, $0x00
-	JLE  done4
 
-loop3:
-	ADDQ   $0x08, R9
+tile3:
+	CMPQ   R10, $0x01
+	JL     smaller4
 	VXORPS Y0, Y0, Y0
 	VXORPS Y1, Y1, Y1
 	VXORPS Y2, Y2, Y2
@@ -8399,6 +8851,7 @@ loop3:
 	VXORPS Y5, Y5, Y5
 	VXORPS Y6, Y6, Y6
 	VXORPS Y7, Y7, Y7
+	ADDQ   $0x08, R9
 	MOVQ   (R9), R12
 	CMPQ   R11, R12
 	JGE    done6
@@ -8441,10 +8894,10 @@ done6:
 	VMOVUPS Y6, 192(R8)
 	VMOVUPS Y7, 224(R8)
 	ADDQ    DI, R8
-	DECQ    R10
-	JNZ     loop3
+	SUBQ    $0x01, R10
+	JMP     tile3
 
-done4:
+smaller4:
 	ADDQ $0x00000100, 8(SP)
 	SUBQ $0x04, (SP)
 	JMP  tile1
@@ -8467,17 +8920,17 @@ smaller2:
 	MOVQ offsets_len+40(FP), R10
 	MOVQ (R9), R11
 	DECQ R10
-	CMPQ R10, $0x00
-	JLE  done9
 
-loop8:
-	ADDQ   $0x08, R9
+tile8:
+	CMPQ   R10, $0x01
+	JL     smaller9
 	VXORPS Y0, Y0, Y0
 	VXORPS Y1, Y1, Y1
 	VXORPS Y2, Y2, Y2
 	VXORPS Y3, Y3, Y3
 	VXORPS Y4, Y4, Y4
 	VXORPS Y5, Y5, Y5
+	ADDQ   $0x08, R9
 	MOVQ   (R9), R12
 	CMPQ   R11, R12
 	JGE    done11
@@ -8514,10 +8967,10 @@ done11:
 	VMOVUPS Y4, 128(R8)
 	VMOVUPS Y5, 160(R8)
 	ADDQ    DI, R8
-	DECQ    R10
-	JNZ     loop8
+	SUBQ    $0x01, R10
+	JMP     tile8
 
-done9:
+smaller9:
 	ADDQ $0x000000c0, 8(SP)
 	SUBQ $0x03, (SP)
 	JMP  tile1
@@ -8540,15 +8993,15 @@ smaller7:
 	MOVQ offsets_len+40(FP), R10
 	MOVQ (R9), R11
 	DECQ R10
-	CMPQ R10, $0x00
-	JLE  done14
 
-loop13:
-	ADDQ   $0x08, R9
+tile13:
+	CMPQ   R10, $0x01
+	JL     smaller14
 	VXORPS Y0, Y0, Y0
 	VXORPS Y1, Y1, Y1
 	VXORPS Y2, Y2, Y2
 	VXORPS Y3, Y3, Y3
+	ADDQ   $0x08, R9
 	MOVQ   (R9), R12
 	CMPQ   R11, R12
 	JGE    done16
@@ -8579,10 +9032,10 @@ done16:
 	VMOVUPS Y2, 64(R8)
 	VMOVUPS Y3, 96(R8)
 	ADDQ    DI, R8
-	DECQ    R10
-	JNZ     loop13
+	SUBQ    $0x01, R10
+	JMP     tile13
 
-done14:
+smaller14:
 	ADDQ $0x00000080, 8(SP)
 	SUBQ $0x02, (SP)
 	JMP  tile1
@@ -8605,13 +9058,13 @@ smaller12:
 	MOVQ offsets_len+40(FP), R10
 	MOVQ (R9), R11
 	DECQ R10
-	CMPQ R10, $0x00
-	JLE  done19
 
-loop18:
-	ADDQ   $0x08, R9
+tile18:
+	CMPQ   R10, $0x01
+	JL     smaller19
 	VXORPS Y0, Y0, Y0
 	VXORPS Y1, Y1, Y1
+	ADDQ   $0x08, R9
 	MOVQ   (R9), R12
 	CMPQ   R11, R12
 	JGE    done21
@@ -8636,10 +9089,10 @@ done21:
 	VMOVUPS Y0, (R8)
 	VMOVUPS Y1, 32(R8)
 	ADDQ    DI, R8
-	DECQ    R10
-	JNZ     loop18
+	SUBQ    $0x01, R10
+	JMP     tile18
 
-done19:
+smaller19:
 	ADDQ $0x00000040, 8(SP)
 	SUBQ $0x01, (SP)
 	JMP  tile1

@@ -24,6 +24,8 @@ func (x isa) matMul() {
 				rows := newRowSet(a, aRow, height)
 				b := shifted("b", offset)
 				repeat(param("k"), func() {
+					// The hardware does not foresee a walk down the columns of a.
+					PREFETCHT0(rows.at(0).Offset(2 * lineBytes))
 					x.addOuter(sums, rows, b)
 					rows.advance(aCol)
 					ADDQ(ldb, b)

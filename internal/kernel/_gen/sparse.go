@@ -27,11 +27,11 @@ func until(e reg.Register, end Op, body func()) {
 	mark(done)
 }
 
-// rowOf returns the address of the row of table whose number is element e of
-// indices, which has size bytes an element.
-func rowOf(table, stride, indices, e reg.Register, size uint8) reg.Register {
-	row, index := GP64(), Mem{Base: indices, Index: e, Scale: size}
-	if size == 2 {
+// rowOf returns the address of a row of table. index is its number, an element
+// of an array of int32 or uint16.
+func rowOf(table, stride reg.Register, index Mem) reg.Register {
+	row := GP64()
+	if index.Scale == 2 {
 		MOVWQZX(index, row)
 	} else {
 		MOVLQSX(index, row)
@@ -41,64 +41,103 @@ func rowOf(table, stride, indices, e reg.Register, size uint8) reg.Register {
 	return row
 }
 
-// entries are the operands of a sparse product.
-type entries struct {
-	indices, values, b, stride reg.Register
-	indexSize                  uint8
-}
-
-func loadEntries(offset Mem, indexSize uint8) entries {
-	return entries{pointer("indices"), pointer("values"), shifted("b", offset), inBytes("stride"), indexSize}
-}
-
-// addEntry adds entry e's value times its row of b to sums.
-func (x isa) addEntry(sums []reg.VecVirtual, s entries, e reg.Register) {
-	row := rowOf(s.b, s.stride, s.indices, e, s.indexSize)
-	value := x.broadcast(Mem{Base: s.values, Index: e, Scale: 4})
-	for j, sum := range sums {
-		VFMADD231PS(x.at(row, j), value, sum)
+// rowOfB returns the step that adds an entry's value times its row of b.
+func (x isa) rowOfB(offset Mem, stride reg.Register, indexSize uint8) addEntry {
+	indices, values, b := pointer("indices"), pointer("values"), shifted("b", offset)
+	return func(sums []reg.VecVirtual, e reg.Register) {
+		row := rowOf(b, stride, Mem{Base: indices, Index: e, Scale: indexSize})
+		value := x.broadcast(Mem{Base: values, Index: e, Scale: 4})
+		for j, sum := range sums {
+			VFMADD231PS(x.at(row, j), value, sum)
+		}
 	}
 }
 
-// eachRow walks the parameter offsets, and stores in each row of dst the sums
-// that add builds from the row's entries.
-func (x isa) eachRow(width int, offset Mem, stride reg.Register, add func(sums []reg.VecVirtual, e reg.Register)) {
+// together is how many rows to sum at once. The sums of one narrow row would
+// leave the processor waiting for each multiply-add in turn.
+func (x isa) together(width int) int {
+	if width == x.perLine() {
+		return 2
+	}
+	return 1
+}
+
+// addEntry adds entry e to the sums of its row.
+type addEntry func(sums []reg.VecVirtual, e reg.Register)
+
+// addRows sums one or two adjacent rows, which run from entry e to their ends,
+// and leaves e after them.
+func addRows(sums [][]reg.VecVirtual, e reg.Register, ends []reg.Register, add addEntry) {
+	if len(sums) == 1 {
+		until(e, ends[0], func() { add(sums[0], e) })
+		return
+	}
+	second, shared := clone(ends[0]), clone(ends[1])
+	SUBQ(second, shared)
+	ADDQ(e, shared)
+	CMPQ(shared, ends[0])
+	CMOVQGT(ends[0], shared)
+	until(e, shared, func() {
+		add(sums[0], e)
+		add(sums[1], second)
+		INCQ(second)
+	})
+	until(e, ends[0], func() { add(sums[0], e) })
+	until(second, ends[1], func() { add(sums[1], second) })
+	MOVQ(second, e)
+}
+
+// eachRow walks the parameter offsets, and stores each row's sums in dst.
+func (x isa) eachRow(width, together int, offset Mem, stride reg.Register, add addEntry) {
 	dst, offsets, rows := shifted("dst", offset), pointer("offsets"), length("offsets")
 	e := clone(Mem{Base: offsets})
 	DECQ(rows)
-	repeat(rows, func() {
-		ADDQ(U8(8), offsets)
-		sums := x.zeros(width)
-		until(e, clone(Mem{Base: offsets}), func() { add(sums, e) })
-		x.store(sums, dst)
-		ADDQ(stride, dst)
+	tiles(rows, together, func(n int) {
+		sums, ends := x.zeroTile(n, width), make([]reg.Register, n)
+		for i := range ends {
+			ADDQ(U8(8), offsets)
+			ends[i] = clone(Mem{Base: offsets})
+		}
+		addRows(sums, e, ends, add)
+		for _, row := range sums {
+			x.store(row, dst)
+			ADDQ(stride, dst)
+		}
 	})
 }
 
 func (x isa) sparseMul() {
 	x.function("sparseMul", "(dst []float32, stride int, offsets []int64, indices []int32, values, b []float32)", func() {
 		x.strips("stride", x.sparseLines(), func(width int, offset Mem) {
-			s := loadEntries(offset, 4)
-			x.eachRow(width, offset, s.stride, func(sums []reg.VecVirtual, e reg.Register) {
-				x.addEntry(sums, s, e)
-			})
+			stride := inBytes("stride")
+			x.eachRow(width, x.together(width), offset, stride, x.rowOfB(offset, stride, 4))
 		})
 	})
 }
 
 func (x isa) sparseAdd() {
 	x.function("sparseAdd", "(dst []float32, stride int, targets []int32, counts, indices []uint16, values, b []float32)", func() {
+		left := AllocLocal(8)
 		x.strips("stride", x.sparseLines(), func(width int, offset Mem) {
-			s := loadEntries(offset, 2)
-			dst, targets, counts := shifted("dst", offset), pointer("targets"), pointer("counts")
-			t, e := clone(U32(0)), clone(U32(0))
-			until(t, length("targets"), func() {
-				row, end := rowOf(dst, s.stride, targets, t, 4), GP64()
-				MOVWQZX(Mem{Base: counts, Index: t, Scale: 2}, end)
-				ADDQ(e, end)
-				sums := x.load(row, width)
-				until(e, end, func() { x.addEntry(sums, s, e) })
-				x.store(sums, row)
+			stride, t, e := inBytes("stride"), clone(U32(0)), clone(U32(0))
+			add, dst := x.rowOfB(offset, stride, 2), shifted("dst", offset)
+			target := func(i int) reg.Register {
+				return rowOf(dst, stride, Mem{Base: pointer("targets"), Index: t, Scale: 4, Disp: 4 * i})
+			}
+			MOVQ(length("targets"), left)
+			tiles(left, x.together(width), func(n int) {
+				sums, ends, start := make([][]reg.VecVirtual, n), make([]reg.Register, n), e
+				for i := range n {
+					sums[i], ends[i] = x.load(target(i), width), GP64()
+					MOVWQZX(Mem{Base: pointer("counts"), Index: t, Scale: 2, Disp: 2 * i}, ends[i])
+					ADDQ(start, ends[i])
+					start = ends[i]
+				}
+				addRows(sums, e, ends, add)
+				for i, row := range sums {
+					x.store(row, target(i))
+				}
+				ADDQ(U8(n), t)
 			})
 		})
 	})
@@ -109,8 +148,9 @@ func (x isa) tensorMul() {
 		x.strips("stride", 4, func(width int, offset Mem) {
 			first, second, values := pointer("first"), pointer("second"), pointer("values")
 			u, v, stride := shifted("u", offset), shifted("v", offset), inBytes("stride")
-			x.eachRow(width, offset, stride, func(sums []reg.VecVirtual, e reg.Register) {
-				p, q := rowOf(u, stride, first, e, 4), rowOf(v, stride, second, e, 4)
+			x.eachRow(width, 1, offset, stride, func(sums []reg.VecVirtual, e reg.Register) {
+				p := rowOf(u, stride, Mem{Base: first, Index: e, Scale: 4})
+				q := rowOf(v, stride, Mem{Base: second, Index: e, Scale: 4})
 				value := x.broadcast(Mem{Base: values, Index: e, Scale: 4})
 				for j, sum := range sums {
 					term := x.vector()

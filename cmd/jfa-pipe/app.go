@@ -21,6 +21,7 @@ func commands() []*cli.Command {
 		fitCommand(),
 		applyCommand(),
 		inspectCommand(),
+		reportCommand(),
 		synthCommand(),
 		completionCommand(),
 	}

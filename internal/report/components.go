@@ -1,0 +1,67 @@
+package report
+
+import "strings"
+
+const (
+	maxComponents        = 200
+	featuresPerComponent = 8
+)
+
+// componentTable shows the columns of one factor.
+type componentTable struct {
+	Factor     string
+	Pictured   bool
+	Components []component
+	Omitted    int
+}
+
+type component struct {
+	Picture  *picture
+	Features []string
+}
+
+// addComponents describes W, or B and C. It returns W as pictures if the
+// features are pixels, and nil otherwise.
+func (p *page) addComponents() (pictures *pictureBasis, err error) {
+	for _, file := range []string{"W.parquet", "B.parquet", "C.parquet"} {
+		if !p.Run.Has(file) {
+			continue
+		}
+		keys, err := p.Run.Columns(file, "feature")
+		if err != nil {
+			return nil, err
+		}
+		features := keys[0]
+		if file == "W.parquet" {
+			pictures = newPictureBasis(p.Run.Input, features.Len())
+		}
+		table := componentTable{Factor: strings.TrimSuffix(file, ".parquet"), Omitted: max(0, p.Run.Summary.Rank-maxComponents)}
+		err = eachFactorColumn(p.Run, file, features.Len(), func(f int, weights []float32) {
+			if pictures != nil {
+				pictures.add(weights)
+			}
+			if f >= maxComponents {
+				return
+			}
+			var heaviest leaders
+			for row, weight := range weights {
+				if weight > 0 {
+					heaviest.offer(featuresPerComponent, row, weight)
+				}
+			}
+			table.Components = append(table.Components, component{Features: cellTexts(features, heaviest.rows)})
+		})
+		if err != nil {
+			return nil, err
+		}
+		if table.Pictured = pictures != nil && pictures.plausible(); table.Pictured {
+			for f := range table.Components {
+				table.Components[f].Picture = pictures.draw(pictures.columns[f])
+			}
+		} else {
+			pictures = nil
+		}
+		p.Components = append(p.Components, table)
+	}
+	return pictures, nil
+}

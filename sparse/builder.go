@@ -50,7 +50,8 @@ func (b *Builder) Used(j int) bool { return j >= 0 && j < len(b.counts) && b.cou
 // temporary folder if dir is empty. The file is made when first needed, and is
 // gone after Close or any exit. A lower budget may be set until Finish.
 //
-// The budget does not cover 12 bytes a row, nor up to 80 MB of working space.
+// The budget does not cover 12 bytes a row, nor working space of up to 60 bytes
+// for each entry of one block: a million entries, or 512 rows if they hold more.
 func (b *Builder) SetBudget(bytes int64, dir string) error {
 	if b.closed {
 		return errClosed

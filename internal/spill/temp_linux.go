@@ -14,6 +14,10 @@ func createTemp(dir string) (*os.File, error) {
 	return createUnlinked(dir)
 }
 
+// willNeed asks piece by piece, as Linux cuts each request to its read-ahead window.
 func willNeed(file *os.File, at, size int64) {
-	_ = unix.Fadvise(int(file.Fd()), at, size, unix.FADV_WILLNEED) // only a hint
+	const window = 128 << 10
+	for end := at + size; at < end; at += window {
+		_ = unix.Fadvise(int(file.Fd()), at, min(window, end-at), unix.FADV_WILLNEED) // only a hint
+	}
 }

@@ -81,6 +81,14 @@ func TestNMFKMRecoversAnIdentifiableModel(t *testing.T) {
 	wantFactor(t, p.W, result.Factors[1], -30)
 }
 
+func TestVolMinKMRecoversASignedModel(t *testing.T) {
+	p := synth.VolMin(cleanModel)
+	result := must(VolMinKM(t.Context(), p.CSR(), Config{Clusters: 4, Rank: 4}))
+	wantAccuracy(t, p.Labels, result, 1)
+	wantFactor(t, p.W, result.Factors[1], -30)
+	wantFactor(t, p.H, result.Factors[0], -30)
+}
+
 func TestNTFRecoversPlantedFactors(t *testing.T) {
 	p := synth.Tensor(synth.TensorModel{Dims: [3]int{21, 15, 12}, Rank: 3, DataSNR: 40, LatentSNR: 25, Seed: 4})
 	result := must(NTF(t.Context(), p.X, Config{Clusters: 3, Rank: 3, UnitRows: true}))

@@ -1,0 +1,82 @@
+package main
+
+import (
+	"errors"
+	"math"
+
+	"gonum.org/v1/gonum/floats"
+	"gonum.org/v1/gonum/mat"
+	"gonum.org/v1/gonum/stat"
+	"gonum.org/v1/gonum/stat/distmv"
+)
+
+// oracle is told what a clustering has to find out. It labels with the planted
+// W and a Gaussian for each class, fitted to that class's true members. It
+// estimates W by least squares from the planted H, without the outliers.
+var oracle = method{name: "Oracle", oracle: func(t trial) (answer, error) {
+	p := t.planted
+	var coordinates, w mat.Dense
+	// The ridge only matters where a generated W has dependent columns.
+	if err := solveRidge(&coordinates, p.W, p.X.T()); err != nil {
+		return answer{}, err
+	}
+	labels, err := classify(mat.DenseCopyOf(coordinates.T()), t)
+	if err != nil {
+		return answer{}, err
+	}
+	inlier := func(i int) bool { return !p.Outlier[i] }
+	if err := solveRidge(&w, rowsWhere(p.H, inlier), rowsWhere(p.X, inlier)); err != nil {
+		return answer{}, err
+	}
+	return answer{labels, []*mat.Dense{mat.DenseCopyOf(w.T())}}, nil
+}}
+
+// solveRidge minimises ‖a·dst − b‖ with the slightest of ridges.
+func solveRidge(dst *mat.Dense, a, b mat.Matrix) error {
+	var gram, products mat.Dense
+	gram.Mul(a.T(), a)
+	products.Mul(a.T(), b)
+	ridge := 1e-10 * gram.Trace()
+	for f := range gram.RawMatrix().Rows {
+		gram.Set(f, f, gram.At(f, f)+ridge)
+	}
+	return dst.Solve(&gram, &products)
+}
+
+func rowsWhere(m *mat.Dense, keep func(i int) bool) *mat.Dense {
+	rows, cols := m.Dims()
+	var data []float64
+	for i := range rows {
+		if keep(i) {
+			data = append(data, m.RawRowView(i)...)
+		}
+	}
+	return mat.NewDense(len(data)/cols, cols, data)
+}
+
+// classify is quadratic discriminant analysis, scored on its own training points.
+func classify(points *mat.Dense, t trial) ([]int32, error) {
+	classes := make([]*distmv.Normal, t.clusters)
+	for k := range classes {
+		members := rowsWhere(points, func(i int) bool { return t.labels[i] == int32(k) && !t.planted.Outlier[i] })
+		var covariance mat.SymDense
+		stat.CovarianceMatrix(&covariance, members, nil)
+		mean := make([]float64, t.rank)
+		for f := range mean {
+			mean[f] = stat.Mean(mat.Col(nil, f, members), nil)
+			covariance.SetSym(f, f, covariance.At(f, f)+1e-9*math.Max(covariance.Trace(), 1e-9))
+		}
+		var ok bool
+		if classes[k], ok = distmv.NewNormal(mean, &covariance, nil); !ok {
+			return nil, errors.New("a class has a singular covariance")
+		}
+	}
+	labels, likelihoods := make([]int32, len(t.labels)), make([]float64, t.clusters)
+	for i := range labels {
+		for k, class := range classes {
+			likelihoods[k] = class.LogProb(points.RawRowView(i))
+		}
+		labels[i] = int32(floats.MaxIdx(likelihoods))
+	}
+	return labels, nil
+}

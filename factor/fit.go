@@ -81,7 +81,7 @@ func (p *problem) attempt(ctx context.Context, restart int) (*attempt, error) {
 		return nil, err
 	}
 	if s.weights.lambda == 0 {
-		if err := s.clusterAfterwards(ctx); err != nil {
+		if err := s.clusterAfterwards(ctx, restart); err != nil {
 			return nil, err
 		}
 	}
@@ -112,7 +112,10 @@ func (p *problem) begin(ctx context.Context, restart int) (*state, error) {
 }
 
 // clusterAfterwards is the second stage of a fit at λ = 0.
-func (s *state) clusterAfterwards(ctx context.Context) error {
+func (s *state) clusterAfterwards(ctx context.Context, restart int) error {
+	if s.recipe.secondStage != nil && s.options.Init == nil {
+		return s.recipe.secondStage(ctx, s, rand.New(rand.NewPCG(s.settings.Seed, ^uint64(restart))))
+	}
 	for _, n := range s.clustered {
 		if err := s.lloyd(ctx, s.factors[n]); err != nil {
 			return err

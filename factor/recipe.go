@@ -20,6 +20,8 @@ type recipe struct {
 	sweeps int
 	// start must set every factor, the labels and the clusters, and end with s.fit up to date.
 	start func(ctx context.Context, s *state, restart int, rng *rand.Rand) error
+	// secondStage, if set, clusters a finished fit at λ = 0 afresh. Otherwise the start's labels are refined.
+	secondStage func(ctx context.Context, s *state, rng *rand.Rand) error
 	// weights sees the first start. It leaves mu and l1 alone.
 	weights func(s *state) penalties
 }

@@ -9,10 +9,21 @@ import (
 	"jfa-pipe/internal/lowrank"
 )
 
-// startNMF leaves a plain NMF with unit columns in W. It begins at NNDSVD (Boutsidis
-// and Gallopoulos): the larger of the positive and negative parts of each singular
-// vector. Later restarts stir that up, since the SVD barely depends on the seed.
+// startNMF leaves a plain NMF with unit columns in W.
 func (s *state) startNMF(ctx context.Context, restart, maxIter int, tol float64, rng *rand.Rand) error {
+	if err := s.startNNDSVD(ctx, restart, rng); err != nil {
+		return err
+	}
+	if err := s.factorize(ctx, maxIter, tol); err != nil {
+		return err
+	}
+	s.unitColumns()
+	return nil
+}
+
+// startNNDSVD sets W to the larger of the positive and negative parts of each singular vector
+// (Boutsidis and Gallopoulos). Later restarts stir that up, since the SVD barely depends on the seed.
+func (s *state) startNNDSVD(ctx context.Context, restart int, rng *rand.Rand) error {
 	rank, stride := s.settings.Rank, kernel.Pad(s.settings.Rank)
 	svd, err := lowrank.SVD(ctx, s.matrix(), rank, 3, s.threads, rng)
 	if err != nil {
@@ -40,12 +51,5 @@ func (s *state) startNMF(ctx context.Context, restart, maxIter int, tol float64,
 		}
 	}
 	s.setFactor(1, w, stride)
-	if err := s.solveRows(ctx, 0); err != nil {
-		return err
-	}
-	if err := s.factorize(ctx, maxIter, tol); err != nil {
-		return err
-	}
-	s.unitColumns()
-	return nil
+	return s.solveRows(ctx, 0)
 }

@@ -3,23 +3,107 @@ package factor
 import (
 	"context"
 	"math/rand/v2"
+	"slices"
+
+	"jfa-pipe/internal/graph"
+	"jfa-pipe/internal/kernel"
+	"jfa-pipe/internal/lowrank"
 )
 
+const (
+	// The graph's components come from a few more singular vectors, as the last ones are rough.
+	surveyRank   = graph.EmbedDim + 12
+	surveyPasses = 2
+	// The first NMF gets this many multiplications, within a range of iterations.
+	firstNMFBudget = 1e8
+)
+
+// jnksRecipe's rank and subspace dimension are upper limits, which the start lowers to suit the data.
 func jnksRecipe() recipe {
 	return recipe{
-		rank:        func(clusters int, _ []int) int { return 6 * clusters },
-		subspaceDim: func(clusters, latent, _ int) int { return min(max(latent/clusters, 1), latent-1) },
-		restarts:    once, maxIter: 200, tol: 1e-4, sweeps: 1,
-		start: startJNKS,
-		weights: func(s *state) penalties {
-			return penalties{lambda: 0.3 * s.latentScale(), eta: 1e-5 * s.normScale()}
+		rank: func(clusters int, sizes []int) int {
+			return min(max(32, min(6*clusters, 54+clusters)), max(sizes[0]/4, 2*clusters))
 		},
+		subspaceDim: func(clusters, latent, rows int) int {
+			return min(max(min(16, latent/2, rows/clusters/4), 1), latent-1)
+		},
+		restarts: once, maxIter: 200, tol: 2e-3, sweeps: 2,
+		start:   startJNKS,
+		weights: jnksWeights,
 	}
 }
 
+// jnksWeights sets η so that the two penalties start equal. With less, the cost would keep
+// falling as H shrinks and W grows, which only weakens the pull to the subspaces.
+func jnksWeights(s *state) penalties {
+	lambda := 0.2 * s.latentScale()
+	w := penalties{lambda: lambda}
+	if norm := s.factors[1].squaredNorm(); norm > 0 {
+		w.eta = lambda * s.primary().cluster / norm
+	}
+	return w
+}
+
+// startJNKS takes the factors from NMF and the clusters from a neighbour graph of the data.
 func startJNKS(ctx context.Context, s *state, restart int, rng *rand.Rand) error {
-	if err := s.startNMF(ctx, restart, 50, 1e-4, rng); err != nil {
+	svd, err := lowrank.SVD(ctx, s.matrix(), surveyRank, surveyPasses, s.threads, rng)
+	if err != nil {
 		return err
 	}
-	return s.seedClusters(ctx, s.primary(), 3, rng)
+	rows := graph.Sample(s.primary().labels, s.settings.Clusters, rng)
+	scores := graph.NewPoints(len(rows), surveyRank)
+	for n, i := range rows {
+		for f, value := range svd.Values {
+			scores.Row(n)[f] = svd.U[i*kernel.Pad(surveyRank)+f] * float32(value)
+		}
+	}
+	first := restart == 0 // all restarts must share one shape
+	if first && s.options.Rank == 0 {
+		s.lowerRank(svd.Values)
+	}
+	iterations := firstNMFBudget / (float64(s.matrix().NNZ()) * float64(s.settings.Rank))
+	if err := s.startNMF(ctx, restart, int(min(max(iterations, 20), 500)), 1e-4, rng); err != nil {
+		return err
+	}
+	return s.seedSubspacesAt(ctx, s.clustered[0], rows, scores, first, rng)
+}
+
+// lowerRank starts s afresh at a lower rank if the singular values show one. Spare
+// components would let a row be written in many ways, which blurs the subspaces in H.
+func (s *state) lowerRank(singular []float64) {
+	rank := evidentRank(singular[:min(len(singular), rankLimit(JNKS, s.data.sizes()))], s.squaredNorm)
+	if rank == 0 {
+		return
+	}
+	if dims := s.options.SubspaceDims; len(dims) > 0 {
+		rank = max(rank, slices.Max(dims)+2)
+	}
+	if rank >= s.settings.Rank {
+		return
+	}
+	s.settings.Rank = rank
+	if len(s.options.SubspaceDims) == 0 {
+		s.setSubspaceDim(s.recipe.subspaceDim(s.settings.Clusters, rank, s.usable))
+	}
+	*s = *newState(s.problem)
+}
+
+func (p *problem) setSubspaceDim(dim int) {
+	p.settings.SubspaceDims = slices.Repeat([]int{dim}, p.settings.Clusters)
+}
+
+// evidentRank counts the singular values before their last fall to a level floor
+// that holds little of the data, or to nothing. It is 0 if they show no such fall.
+func evidentRank(singular []float64, squaredNorm float64) (rank int) {
+	const fall, level, little, nothing = 2, 1.5, 0.05, 1e-3
+	left := squaredNorm
+	for f := 0; f+1 < len(singular) && singular[f] > nothing*singular[0]; f++ {
+		left -= singular[f] * singular[f]
+		next := singular[f+1]
+		floor := next <= nothing*singular[0] || f+2 < len(singular) && next < level*singular[f+2]
+		if f > 0 && singular[f] > fall*next && floor && left < little*squaredNorm {
+			rank = f + 1
+		}
+	}
+	return rank
 }

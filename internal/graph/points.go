@@ -59,7 +59,7 @@ func Embed(p Points, dim int) Points {
 	}
 	kernel.MatMul(out.Data, stride, centred.Data, kernel.Pad(p.Dim), 1, projection, stride, p.Rows, stride, p.Dim, false)
 	if kept >= sphereDim {
-		out.normalize()
+		out.Normalize() // in many dimensions, points near the mean would be everyone's neighbours
 	}
 	return out
 }
@@ -94,14 +94,14 @@ func centre(p Points) (Points, *mat.SymDense) {
 	return centred, mat.NewSymDense(p.Dim, covariance)
 }
 
-// normalize puts the points on the unit sphere. In many dimensions those near
-// the mean would otherwise be everyone's neighbours.
-func (p Points) normalize() {
+// Normalize puts the points on the unit sphere, but for any at the origin.
+func (p Points) Normalize() {
 	for i := range p.Rows {
 		row := p.Row(i)
-		scale := float32(1 / math.Sqrt(squaredNorm(row)+negligibleVariance))
-		for f := range row {
-			row[f] *= scale
+		if norm := math.Sqrt(squaredNorm(row)); norm > 0 {
+			for f, v := range row {
+				row[f] = float32(float64(v) / norm)
+			}
 		}
 	}
 }

@@ -1,0 +1,117 @@
+package factor
+
+import (
+	"context"
+	"math/rand/v2"
+	"slices"
+
+	"jfa-pipe/internal/graph"
+	"jfa-pipe/internal/panel"
+	"jfa-pipe/internal/prior"
+)
+
+const (
+	// Rival seedings share this many multiplications a round, so small problems get many and large ones none.
+	rivalBudget = 1e7
+	maxRivals   = 10
+	rivalRounds = 30
+	rivalMargin = 0.6 // the share of the graph partition's cost that a rival must get below
+)
+
+// seedSubspaces starts the clusters of mode n from a neighbour graph of its own rows.
+func (s *state) seedSubspaces(ctx context.Context, n int, rng *rand.Rand) error {
+	m := s.factors[n]
+	rows := graph.Sample(m.labels, s.settings.Clusters, rng)
+	return s.seedSubspacesAt(ctx, n, rows, pointsOf(selectRows(m.points, rows)), false, rng)
+}
+
+// seedSubspacesAt partitions a sample of mode n's rows by a neighbour graph of the given
+// coordinates, fits the subspaces to that partition, and gives every other row the nearest
+// one. With chooseDim set it may lower the default subspace dimension to suit the data.
+func (s *state) seedSubspacesAt(ctx context.Context, n int, rows []int, coordinates graph.Points, chooseDim bool, rng *rand.Rand) error {
+	m := s.factors[n]
+	sample := selectRows(m.points, rows)
+	views := []graph.Points{coordinates}
+	if !equalLengths(s.data.rowSquares(n), rows) {
+		// Subspaces through the origin meet there, and only directions tell them apart.
+		directions := pointsOf(sample)
+		directions.Normalize()
+		views = append(views, directions)
+	}
+	labels, err := s.bestPartition(ctx, sample, views)
+	if err != nil {
+		return err
+	}
+	if chooseDim && len(s.options.SubspaceDims) == 0 {
+		s.setSubspaceDim(s.clearestDim(sample, labels))
+	}
+	if labels, err = s.challenge(ctx, sample, labels, rng); err != nil {
+		return err
+	}
+	if len(rows) < m.points.Rows {
+		clusters := s.newPrior()
+		clusters.Update(s.threads, sample, labels)
+		prior.Assign(s.threads, clusters, m.points, m.labels)
+	}
+	for at, i := range rows {
+		m.labels[i] = labels[at]
+	}
+	s.setLabels(m, func(i int) int32 { return m.labels[i] })
+	return nil
+}
+
+// bestPartition partitions each view of the sample, and keeps the labels of least K-subspaces cost.
+func (s *state) bestPartition(ctx context.Context, sample *panel.Matrix, views []graph.Points) (best []int32, err error) {
+	cost := func(labels []int32) float64 { return s.newPrior().Update(s.threads, sample, labels) }
+	for _, view := range views {
+		labels, err := graph.Partition(ctx, s.threads, view, s.settings.Clusters)
+		if err != nil {
+			return nil, err
+		}
+		if labels = panel.NewLabels(labels); best == nil || prior.Lower(cost(labels), cost(best)) {
+			best = labels
+		}
+	}
+	return best, nil
+}
+
+// challenge returns labels, or a partition from k-means++ seeds whose K-subspaces cost is far lower.
+// Neighbours mislead where subspaces cross; elsewhere a slightly lower cost says little.
+func (s *state) challenge(ctx context.Context, sample *panel.Matrix, labels []int32, rng *rand.Rand) ([]int32, error) {
+	work := float64(sample.Rows) * float64(sample.Rank) * float64(s.settings.Clusters*(slices.Max(s.settings.SubspaceDims)+1))
+	rivals := int(min(rivalBudget/work, maxRivals))
+	if rivals == 0 {
+		return labels, nil
+	}
+	held, err := prior.Lloyd(ctx, s.threads, s.newPrior(), sample, slices.Clone(labels), rivalRounds)
+	if err != nil {
+		return nil, err
+	}
+	rival := slices.Clone(labels)
+	_, cost, err := prior.BestOf(ctx, s.threads, s.newPrior(), sample, rival, rivals, rivalRounds, rng)
+	if err == nil && cost < rivalMargin*held {
+		return rival, nil
+	}
+	return labels, err
+}
+
+func selectRows(points *panel.Matrix, rows []int) *panel.Matrix {
+	sample, row := panel.New(len(rows), points.Rank), make([]float32, points.Rank)
+	for at, i := range rows {
+		sample.SetRow(at, points.Row(row, i))
+	}
+	return sample
+}
+
+func pointsOf(sample *panel.Matrix) graph.Points {
+	points := graph.NewPoints(sample.Rows, sample.Rank)
+	for i := range sample.Rows {
+		sample.Row(points.Row(i), i)
+	}
+	return points
+}
+
+func equalLengths(squares []float32, rows []int) bool {
+	first := squares[rows[0]]
+	return !slices.ContainsFunc(rows, func(i int) bool { return squares[i] < 0.99*first || squares[i] > 1.01*first })
+}

@@ -21,7 +21,7 @@ const (
 // It survives a round trip through JSON, for use as Options.Prefer.
 type Layout struct {
 	Kind Kind `json:"kind"`
-	// Form tells vector columns apart: "list", "map", "struct", "spark" or "image".
+	// Form tells vector columns apart: "list", "map", "struct", "spark", "image" or "fields".
 	Form     string   `json:"form,omitempty"`
 	Indices  string   `json:"indices,omitempty"`
 	Values   string   `json:"values,omitempty"`
@@ -36,23 +36,35 @@ type Layout struct {
 	Detected bool `json:"detected"`
 }
 
-// String describes the layout in one line, with the flags that select it.
+// String describes the layout in one line.
 func (l Layout) String() string {
-	var flags string
 	switch l.Kind {
-	case KindSparseLists:
-		flags = fmt.Sprintf("--indices %s --values %s", shellWord(l.Indices), shellWord(l.Values))
-	case KindVector:
-		flags = l.Form + ": --features " + shellWord(strings.Join(l.Features, " "))
 	case KindWide:
-		flags = count(len(l.Features), "column") + ": " + abridge(l.Features, 6)
-	case KindLong:
-		flags = fmt.Sprintf("--row %s --col %s --value %s", shellWord(l.Row), shellWord(l.Col), shellWord(l.Value))
-	case KindTensor:
-		flags = fmt.Sprintf("--row %s --col %s --slab %s --value %s",
-			shellWord(l.Row), shellWord(l.Col), shellWord(l.Slab), shellWord(l.Value))
+		return fmt.Sprintf("%s (%s: %s)", l.Kind, count(len(l.Features), "column"), abridge(l.Features, 12))
+	case KindVector:
+		return fmt.Sprintf("%s (%s: %s)", l.Kind, l.Form, l.flags())
 	}
-	return fmt.Sprintf("%s (%s)", l.Kind, flags)
+	return fmt.Sprintf("%s (%s)", l.Kind, l.flags())
+}
+
+// flags returns the command-line flags that select the layout.
+func (l Layout) flags() string {
+	var flags []string
+	add := func(flag string, columns ...string) {
+		for _, column := range columns {
+			if column != "" {
+				flags = append(flags, flag, shellWord(column))
+			}
+		}
+	}
+	add("--indices", l.Indices)
+	add("--values", l.Values)
+	add("--features", l.Features...)
+	add("--row", l.Row)
+	add("--col", l.Col)
+	add("--slab", l.Slab)
+	add("--value", l.Value)
+	return strings.Join(flags, " ")
 }
 
 // options returns o with the feature columns of l.

@@ -31,6 +31,11 @@ type Options struct {
 	Grouped bool
 	// SkipIDCheck turns off the search for repeated ids.
 	SkipIDCheck bool
+	// Wanted keeps a stream of ever new features from filling memory. Once
+	// 131,072 features have columns, a further one gets a column only if Wanted
+	// accepts it; the others' values are dropped and counted in a warning. A
+	// term's index is -1. It is called from another goroutine.
+	Wanted func(index int64, name string) bool
 
 	// Threads limits the decoding goroutines; 0 means all cores.
 	Threads int

@@ -3,15 +3,19 @@ package arrowio
 import (
 	"context"
 	"errors"
+	"io"
+	"math"
+	"runtime"
+	"slices"
 
+	"jfa-pipe/internal/fault"
 	"jfa-pipe/sparse"
 )
 
 // Batch is a run of consecutive samples. It belongs to the caller.
 type Batch struct {
 	// X has the columns that Reader.Features describes, and no stored zeros.
-	// A row holds a column at most once, but not in ascending order: indexed
-	// features come in the order of their input index, terms in any order.
+	// A row holds a column at most once, in the input's order, which need not ascend.
 	X *sparse.CSR
 	// ID is always called id.
 	ID Column
@@ -19,53 +23,6 @@ type Batch struct {
 	Truth Column
 	Keep  []Column
 }
-
-// Tensor is input in the tensor layout.
-type Tensor struct {
-	// X holds each cell at most once, and no zeros.
-	X *sparse.Tensor
-	// Keys names the positions of each mode, under the input's column names.
-	// Row keys are in order of first appearance, the others ascend.
-	Keys [3]Column
-	// ID, Truth and Keep have one element for each row key.
-	ID, Truth Column
-	Keep      []Column
-}
-
-// Reader reads a matrix batch by batch. It is not safe for concurrent use.
-type Reader struct{ layout Layout }
-
-// Open lists the inputs (files, folders, globs or "-") and settles the layout.
-func Open(ctx context.Context, inputs []string, opts Options) (*Reader, error) {
-	return nil, errors.ErrUnsupported
-}
-
-// Layout returns how the input is read.
-func (r *Reader) Layout() Layout { return r.layout }
-
-// Next returns the next batch, which is never empty, or io.EOF.
-func (r *Reader) Next() (*Batch, error) { return nil, errors.ErrUnsupported }
-
-// Empty returns a batch without rows whose columns have the names and types of all batches.
-func (r *Reader) Empty() *Batch { return nil }
-
-// Tensor reads all of an input in the tensor layout.
-func (r *Reader) Tensor() (*Tensor, error) { return nil, errors.ErrUnsupported }
-
-// Features describes the columns of the batches returned so far.
-func (r *Reader) Features() Features { return Features{} }
-
-// Source describes the input.
-func (r *Reader) Source() Source { return Source{} }
-
-// Progress returns the share of the input read so far, or -1 on a stream.
-func (r *Reader) Progress() float64 { return -1 }
-
-// Warnings returns what the user should know about the input read so far.
-func (r *Reader) Warnings() []string { return nil }
-
-// Close stops reading and releases files.
-func (r *Reader) Close() error { return nil }
 
 // Source describes the tables behind a Reader.
 type Source struct {
@@ -77,4 +34,127 @@ type Source struct {
 	// columns, zeros and repeats included. Both come from Parquet footers,
 	// and are -1 when some input has none.
 	Rows, Entries int64
+}
+
+// Reader reads a matrix batch by batch, a little ahead of its caller. It is not
+// safe for concurrent use, except that Progress may be called at any time.
+type Reader struct {
+	job    *job
+	ctx    context.Context
+	cancel context.CancelFunc
+	// stopped closes when the job has released its files.
+	stopped chan struct{}
+	hasPipe bool
+
+	layout Layout
+	source Source
+	empty  *Batch
+	last   delivery
+}
+
+// Open lists the inputs (files, folders, globs or "-") and settles the layout.
+// Once ctx ends, so does any call, even one that is waiting on a pipe.
+func Open(ctx context.Context, inputs []string, opts Options) (*Reader, error) {
+	if err := checkOptions(&opts); err != nil {
+		return nil, err
+	}
+	if opts.Threads <= 0 {
+		opts.Threads = runtime.GOMAXPROCS(0)
+	}
+	j := &job{opts: opts, deliveries: make(chan delivery, 1)}
+	parts, err := listParts(inputs, &j.notes)
+	if err != nil {
+		return nil, err
+	}
+	r := &Reader{job: j, stopped: make(chan struct{}), hasPipe: slices.ContainsFunc(parts, func(p part) bool { return p.pipe })}
+	r.ctx, r.cancel = context.WithCancel(ctx)
+	go r.work(parts)
+	if err := r.receive(); err != nil {
+		return nil, errors.Join(err, r.Close())
+	}
+	return r, nil
+}
+
+// work first delivers the outcome of opening, then the batches, then the end.
+func (r *Reader) work(parts []part) {
+	j := r.job
+	defer close(r.stopped)
+	defer j.close()
+	var err error
+	if r.source, err = j.prepare(r.ctx, parts); err == nil {
+		r.layout, r.empty = j.plan.layout, j.emptyBatch()
+		if err = j.deliver(r.ctx, delivery{}); err == nil {
+			err = j.run(r.ctx)
+		}
+	}
+	_ = j.deliver(r.ctx, delivery{tensor: j.tensor, err: err}) // fails only when nobody listens
+}
+
+func (r *Reader) receive() error {
+	if r.last.err == nil {
+		r.last.err = r.ctx.Err()
+	}
+	if r.last.err == nil {
+		select {
+		case r.last = <-r.job.deliveries:
+		case <-r.ctx.Done():
+			r.last.err = r.ctx.Err()
+		}
+	}
+	return r.last.err
+}
+
+// Next returns the next batch, which is never empty, or io.EOF. It never waits
+// for more input than that batch needs.
+func (r *Reader) Next() (*Batch, error) {
+	if r.layout.Kind == KindTensor {
+		return nil, fault.Input("the layout %s holds a tensor, not a matrix", r.layout)
+	}
+	if err := r.receive(); err != nil {
+		return nil, err
+	}
+	return r.last.batch, nil
+}
+
+// Tensor reads all of an input in the tensor layout.
+func (r *Reader) Tensor() (*Tensor, error) {
+	if r.layout.Kind != KindTensor {
+		return nil, fault.Input("the layout %s holds a matrix; a tensor needs --row, --col, --slab and --value", r.layout)
+	}
+	if err := r.receive(); !errors.Is(err, io.EOF) {
+		return nil, err
+	}
+	return r.last.tensor, nil
+}
+
+// Layout returns how the input is read.
+func (r *Reader) Layout() Layout { return r.layout }
+
+// Source describes the input.
+func (r *Reader) Source() Source { return r.source }
+
+// Empty returns a batch without rows whose columns have the names and types of all batches.
+func (r *Reader) Empty() *Batch {
+	empty := *r.empty
+	empty.Keep = slices.Clone(empty.Keep)
+	return &empty
+}
+
+// Features describes the columns of the batches returned so far.
+func (r *Reader) Features() Features { return r.last.features }
+
+// Progress returns the share of the input read so far, or -1 on a stream.
+func (r *Reader) Progress() float64 { return math.Float64frombits(r.job.progress.Load()) }
+
+// Warnings returns what the user should know about the input. Some come only at its end.
+func (r *Reader) Warnings() []string { return r.last.warnings }
+
+// Close stops reading and releases files. A read that is blocked on a pipe
+// cannot be interrupted, so Close does not wait for it.
+func (r *Reader) Close() error {
+	r.cancel()
+	if !r.hasPipe {
+		<-r.stopped
+	}
+	return nil
 }

@@ -1,0 +1,198 @@
+package arrowio
+
+import (
+	"fmt"
+	"slices"
+	"strings"
+
+	"github.com/apache/arrow/go/v17/arrow"
+)
+
+// detect returns the only plausible layout, or an error that offers the likely flags.
+func (p *plan) detect() (Layout, error) {
+	var free []inputColumn
+	for _, c := range p.columns {
+		if role := p.roles[c.Name]; !c.partition && !c.rowNumber && role != "--truth" && (role != "--keep" || !isNumber(c.Type)) {
+			free = append(free, c)
+		}
+	}
+	nested, sure := p.nestedReadings(free)
+	long, longSure := longReadings(free)
+	numeric := where(free, func(c inputColumn) bool { return isNumber(c.Type) && !p.setAside(c) })
+	prefixes, strays := families(numeric)
+
+	offers := flagsOf(append(nested, long...))
+	switch {
+	case len(nested) == 1 && sure && !longSure && len(prefixes) == 0:
+		return nested[0], nil
+	case len(nested) == 0 && longSure:
+		return long[0], nil
+	case len(prefixes) > 0 && (len(nested) > 0 || len(strays) > 0):
+		offers = append(offers, "--features "+strings.Join(prefixes, " --features "))
+		if len(nested) == 0 {
+			offers = append(offers, "--features '*' (which adds "+abridge(columnNamesOf(strays), 5)+")")
+		}
+	case len(numeric) > 0 && len(nested) == 0 && (len(long) == 0 || len(prefixes) > 0):
+		p.noteSetAside(where(free, p.setAside))
+		p.noteOddIntegers(numeric)
+		p.selects = func(c inputColumn) bool { return isNumber(c.Type) && !p.setAside(c) }
+		return Layout{Features: columnNamesOf(numeric)}, nil
+	case len(numeric) > 0 && len(nested) == 0:
+		offers = append(offers, "--features '*' (one feature for each numeric column)")
+	}
+	if len(offers) == 0 {
+		return Layout{}, fmt.Errorf("found no features. %s\nName them with --features COL, with --indices COL --values COL, "+
+			"or with --row COL --col COL --value COL; raw text must be counted first", p.listing())
+	}
+	return Layout{}, fmt.Errorf("cannot tell the layout. %s\nPass the flags that fit, such as:\n  %s", p.listing(), strings.Join(offers, "\n  "))
+}
+
+func where(columns []inputColumn, keep func(inputColumn) bool) []inputColumn {
+	return slices.DeleteFunc(slices.Clone(columns), func(c inputColumn) bool { return !keep(c) })
+}
+
+func columnNamesOf(columns []inputColumn) (names []string) {
+	for _, c := range columns {
+		names = append(names, c.Name)
+	}
+	return names
+}
+
+func flagsOf(layouts []Layout) (flags []string) {
+	for _, l := range layouts {
+		flags = append(flags, l.flags())
+	}
+	return flags
+}
+
+// nestedReadings lists the vector columns and the pairs of sparse lists. A lone
+// reading is sure unless its column is named like half of a pair.
+func (p *plan) nestedReadings(free []inputColumn) (readings []Layout, sure bool) {
+	free = where(free, func(c inputColumn) bool { return !labelNames.ends(c.Name) && p.roles[c.Name] == "" })
+	keyLists := where(free, func(c inputColumn) bool {
+		list, ok := c.Type.(arrow.ListLikeType)
+		return ok && formOf(list).name == formList && (isInteger(list.Elem()) || isText(list.Elem()) || isNullType(list.Elem()))
+	})
+	indexNamed := func(c inputColumn) bool { return keyNames.ends(c.Name) && !strings.EqualFold(c.Name, "features") }
+	valueLists := where(free, func(c inputColumn) bool { return isNumberList(c.Type) && !indexNamed(c) })
+	// Where both halves are plainly named, other lists are not candidates for either.
+	if named := where(keyLists, func(c inputColumn) bool { return indexNamed(c) && !formOf(c.Type).terms }); len(named) > 0 {
+		keyLists = named
+	}
+	paired := map[string]bool{}
+	for _, keys := range keyLists {
+		for _, values := range valueLists {
+			if indexNamed(keys) && valueNames.ends(values.Name) {
+				readings = append(readings, Layout{Kind: KindSparseLists, Indices: keys.Name, Values: values.Name})
+				paired[keys.Name], paired[values.Name] = true, true
+			}
+		}
+	}
+	sure = true
+	for _, c := range free {
+		form := vectorForm(c.Type)
+		if form == "" || form == formFields || paired[c.Name] || isText(c.Type) && !imageNames.ends(c.Name) {
+			continue
+		}
+		readings = append(readings, Layout{Kind: KindVector, Features: []string{c.Name}})
+		sure = sure && (form != formList || !indexNamed(c))
+	}
+	if len(paired) == 0 && len(readings) == 2 && len(keyLists) > 0 && !formOf(keyLists[0].Type).terms {
+		if others := where(valueLists, func(c inputColumn) bool { return c.Name != keyLists[0].Name }); len(others) == 1 {
+			readings = append([]Layout{{Kind: KindSparseLists, Indices: keyLists[0].Name, Values: others[0].Name}}, readings...)
+		}
+	}
+	return readings, sure
+}
+
+// longReadings guesses at rows of entries. A guess is sure when the names of
+// the keys and of the value all say so, and no other column could stand in.
+func longReadings(free []inputColumn) (readings []Layout, sure bool) {
+	free = where(free, func(c inputColumn) bool {
+		return isScalar(c.Type) && !labelNames.ends(c.Name) && !strings.HasPrefix(c.Name, unnamedIndex)
+	})
+	keys := where(free, func(c inputColumn) bool { return isInteger(c.Type) || isText(c.Type) || isTemporal(c.Type) })
+	numeric := where(free, func(c inputColumn) bool { return isNumber(c.Type) })
+	named := func(columns []inputColumn, match func(string) bool) []inputColumn {
+		return where(columns, func(c inputColumn) bool { return match(c.Name) })
+	}
+	rows, cols, slabs, values := named(keys, rowNames.keyed), named(keys, colNames.keyed), named(keys, slabNames.keyed), named(numeric, valueNames.ends)
+	if len(rows) > 1 {
+		rows = named(rows, func(name string) bool { return !strings.EqualFold(name, "id") })
+	}
+	// Many numeric columns make a wide table, even if some are called word and count.
+	const mostNumeric = 6
+	if len(numeric) > mostNumeric {
+		return nil, false
+	}
+	if len(rows) == 1 && len(cols) == 1 && len(slabs) <= 1 && len(values) > 0 {
+		for _, value := range values {
+			l := Layout{Kind: KindLong, Row: rows[0].Name, Col: cols[0].Name, Value: value.Name}
+			if len(slabs) == 1 {
+				l.Kind, l.Slab = KindTensor, slabs[0].Name
+			}
+			readings = append(readings, l)
+		}
+		l := readings[0]
+		others := named(numeric, func(name string) bool {
+			return !slices.Contains([]string{l.Row, l.Col, l.Slab, l.Value}, name) && !strings.EqualFold(name, "id")
+		})
+		// x names a value only in the triplets i, j, x.
+		return readings, len(others) == 0 && (!strings.EqualFold(l.Value, "x") || strings.EqualFold(l.Col, "j"))
+	}
+
+	// Failing names, one measure beside two or three keys may well be long.
+	measures := where(numeric, func(c inputColumn) bool { return !identifies(c.Name) })
+	fractions := where(measures, func(c inputColumn) bool { return !isInteger(c.Type) })
+	if len(measures) == 0 || len(measures) > 4 || len(fractions) > 1 && len(cols) == 0 {
+		return nil, false
+	}
+	value := measures[len(measures)-1]
+	if likely := append(values, fractions...); len(likely) > 0 {
+		value = likely[0]
+	}
+	keys = named(keys, func(name string) bool { return name != value.Name })
+	if len(keys) < 2 {
+		return nil, false
+	}
+	if len(cols) == 1 && cols[0].Name == keys[0].Name {
+		keys[0], keys[1] = keys[1], keys[0]
+	}
+	readings = []Layout{{Kind: KindLong, Row: keys[0].Name, Col: keys[1].Name, Value: value.Name}}
+	if len(keys) > 2 {
+		readings = append(readings, Layout{Kind: KindTensor, Row: keys[0].Name, Col: keys[1].Name, Slab: keys[2].Name, Value: value.Name})
+	}
+	return readings, false
+}
+
+// families returns patterns for the numbered runs, such as px0, px1, px2, that
+// make up most of the columns, and the columns outside them.
+func families(numeric []inputColumn) (patterns []string, strays []inputColumn) {
+	sizes := map[string]int{}
+	for _, c := range numeric {
+		if prefix, numbered := family(c.Name); numbered {
+			sizes[prefix]++
+		}
+	}
+	for _, c := range numeric {
+		prefix, numbered := family(c.Name)
+		if !numbered || sizes[prefix] < 2 {
+			strays = append(strays, c)
+		} else if pattern := shellWord(prefix + "[0-9]*"); !slices.Contains(patterns, pattern) {
+			patterns = append(patterns, pattern)
+		}
+	}
+	if 2*len(strays) >= len(numeric) {
+		return nil, nil
+	}
+	return patterns, strays
+}
+
+// noteOddIntegers points out a few integer columns among many of fractions, as they are often codes.
+func (p *plan) noteOddIntegers(numeric []inputColumn) {
+	odd := where(numeric, func(c inputColumn) bool { return widened(c.Type) })
+	if len(odd) > 0 && len(odd) <= 2 && len(numeric) >= 3*len(odd) {
+		p.notes.warn("among the features, only %s cannot hold fractions; if that is an id or a label, set it aside with --id, --truth or --keep",
+			strings.Join(columnNamesOf(odd), " and "))
+	}
+}

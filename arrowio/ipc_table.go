@@ -1,0 +1,127 @@
+package arrowio
+
+import (
+	"bufio"
+	"context"
+	"errors"
+	"fmt"
+	"io"
+
+	"github.com/apache/arrow/go/v17/arrow"
+	"github.com/apache/arrow/go/v17/arrow/array"
+	"github.com/apache/arrow/go/v17/arrow/ipc"
+)
+
+// arrowTable reads an Arrow IPC stream or file.
+type arrowTable struct {
+	reader *ipc.Reader
+	// stream is nil for a file.
+	stream *bufio.Reader
+	// live keeps batches whole, so that a peer on a pipe gets one answer for each.
+	live    bool
+	choices []choice
+
+	arrays            []arrow.Array
+	done, total, step int
+}
+
+func openArrowStream(in *bufio.Reader, live bool) (table, error) {
+	reader, err := newIPCReader(streamMessages(in))
+	if err != nil {
+		return nil, err
+	}
+	return &arrowTable{reader: reader, stream: in, live: live}, nil
+}
+
+func openArrowFile(file *io.SectionReader) (table, error) {
+	source, err := fileMessages(file)
+	if err != nil {
+		return nil, err
+	}
+	reader, err := newIPCReader(source)
+	if err != nil {
+		return nil, err
+	}
+	return &arrowTable{reader: reader}, nil
+}
+
+func newIPCReader(source *messages) (*ipc.Reader, error) {
+	return ipc.NewReaderFromMessageReader(source, ipc.WithAllocator(source), ipc.WithEnsureNativeEndian(true))
+}
+
+func (t *arrowTable) schema() *arrow.Schema { return t.reader.Schema() }
+
+func (t *arrowTable) rows() int64 { return -1 }
+
+func (t *arrowTable) values(int) int64 { return -1 }
+
+func (t *arrowTable) choose(columns []choice) { t.choices = columns }
+
+func (t *arrowTable) next(context.Context) ([]arrow.Array, int, error) {
+	for t.done == t.total {
+		if err := t.nextBatch(); err != nil {
+			return nil, 0, err
+		}
+	}
+	from, to := t.done, min(t.total, t.done+t.step)
+	t.done = to
+	return sliceArrays(t.arrays, from, to), to - from, nil
+}
+
+func sliceArrays(arrays []arrow.Array, from, to int) []arrow.Array {
+	sliced := make([]arrow.Array, len(arrays))
+	for i, a := range arrays {
+		sliced[i] = array.NewSlice(a, int64(from), int64(to))
+	}
+	return sliced
+}
+
+func (t *arrowTable) nextBatch() error {
+	t.arrays = nil
+	for !t.reader.Next() {
+		if err := t.reader.Err(); err != nil {
+			return err
+		}
+		if err := t.nextStream(); err != nil {
+			return err
+		}
+	}
+	record := t.reader.Record()
+	rows, values := record.NumRows(), int64(1)
+	if rows < 0 || rows > maxArrowLength {
+		return errArrowMetadata
+	}
+	for _, c := range t.choices {
+		column := record.Column(c.column)
+		n, err := validateArray(column.Data(), rows)
+		if err != nil {
+			return fmt.Errorf("column %q: %w", record.ColumnName(c.column), err)
+		}
+		t.arrays, values = append(t.arrays, column), values+n
+	}
+	target, most := float64(max(2*batchValues, 256*len(t.choices))), float64(batchRows)
+	if t.live {
+		target, most = 1<<24, 1<<22
+	}
+	t.done, t.total, t.step = 0, int(rows), int(max(1, min(most, target*float64(rows)/float64(values))))
+	return nil
+}
+
+// nextStream looks past the end marker, where cat may have put another stream
+// and where a wrapping keeps its checksum.
+func (t *arrowTable) nextStream() error {
+	if t.stream == nil {
+		return io.EOF
+	}
+	if _, err := t.stream.Peek(1); errors.Is(err, io.EOF) {
+		return io.EOF
+	} else if err != nil {
+		return truncated(err)
+	}
+	reader, err := newIPCReader(streamMessages(t.stream))
+	if err != nil || !reader.Schema().Equal(t.schema()) {
+		return errors.New("the Arrow stream is followed by data that is not a stream with the same columns")
+	}
+	t.reader = reader
+	return nil
+}

@@ -1,0 +1,257 @@
+package arrowio
+
+import (
+	"errors"
+	"fmt"
+	"math"
+	"strconv"
+	"unicode/utf8"
+
+	"github.com/apache/arrow/go/v17/arrow"
+)
+
+const (
+	// maxFeatures limits the features in use, and the length of a dense vector.
+	maxFeatures = 1 << 26
+	// directIndices are found in an array, the rest in a map.
+	directIndices = 1 << 20
+	// spareFeatures are numbered before Options.Wanted has a say.
+	spareFeatures = 1 << 17
+	// noColumn marks an entry that is left out.
+	noColumn = -1
+)
+
+var errTooManyFeatures = fmt.Errorf("the input has over %d features, which is the limit; drop rare ones or hash them", maxFeatures)
+
+// A featureSpace gives column numbers to features as they appear, so that
+// memory follows the features in use and not the largest index.
+type featureSpace struct {
+	Features
+	// direct holds the column plus one of each small index.
+	direct []int32
+	far    map[int64]int32
+	terms  map[string]int32
+	// vocab is the file that AllNames came from.
+	vocab string
+	// end is the largest index so far, plus one.
+	end int64
+
+	wanted   func(index int64, name string) bool
+	unwanted int64
+}
+
+// snapshot is safe to read while the space grows.
+func (s *featureSpace) snapshot() Features {
+	f := s.Features
+	f.Index, f.Names = f.Index[:len(f.Index):len(f.Index)], f.Names[:len(f.Names):len(f.Names)]
+	if !f.Fixed {
+		f.Width = max(s.end, int64(len(s.AllNames)), int64(len(s.terms)))
+	}
+	return f
+}
+
+// declare fixes the width, or holds a later row to it.
+func (s *featureSpace) declare(width int64) error {
+	switch {
+	case s.Fixed && width != s.Width:
+		return fmt.Errorf("the vector has %s, but earlier ones have %d; give all one length, or use --indices and --values for sparse rows",
+			count(width, "value"), s.Width)
+	case s.vocab != "" && width != int64(len(s.AllNames)):
+		return fmt.Errorf("the vector has %s, but %s has %s", count(width, "value"), s.vocab, count(len(s.AllNames), "name"))
+	}
+	s.Fixed, s.Width = true, width
+	return nil
+}
+
+// admit checks an index, and counts it towards the width.
+func (s *featureSpace) admit(index int64) error {
+	switch {
+	case index == math.MaxInt64:
+		return errors.New("an index is over the limit of 2^63 - 2; cast the keys to strings")
+	case s.Fixed && index >= s.Width:
+		return fmt.Errorf("the index %d is outside a vector of size %d; indices count from 0", index, s.Width)
+	case s.vocab != "" && index >= int64(len(s.AllNames)):
+		return fmt.Errorf("the index %d has no name in %s, which has %s; indices count from 0", index, s.vocab, count(len(s.AllNames), "name"))
+	}
+	s.end = max(s.end, index+1)
+	return nil
+}
+
+// room reports whether a new feature gets a column.
+func (s *featureSpace) room(index int64, name string) (bool, error) {
+	if s.wanted != nil && s.Len() >= spareFeatures && !s.wanted(index, name) {
+		s.unwanted++
+		return false, nil
+	}
+	if s.Len() == maxFeatures {
+		return false, errTooManyFeatures
+	}
+	return true, nil
+}
+
+// indexColumn is the slow way to a non-negative index's column; callers try direct first.
+func (s *featureSpace) indexColumn(index int64) (int32, error) {
+	if index >= directIndices {
+		if column, ok := s.far[index]; ok {
+			return column, nil
+		}
+	}
+	if err := s.admit(index); err != nil {
+		return noColumn, err
+	}
+	var name string
+	if s.AllNames != nil {
+		name = s.AllNames[index]
+	}
+	if ok, err := s.room(index, name); !ok {
+		return noColumn, err
+	}
+	column := int32(len(s.Index))
+	if s.Index = append(s.Index, index); s.AllNames != nil {
+		s.Names = append(s.Names, name)
+	}
+	if index >= directIndices {
+		s.far[index] = column
+		return column, nil
+	}
+	if short := int(index) + 1 - len(s.direct); short > 0 {
+		s.direct = append(s.direct, make([]int32, short)...)
+	}
+	s.direct[index] = column + 1
+	return column, nil
+}
+
+func (s *featureSpace) termColumn(term []byte) (int32, error) {
+	if column, ok := s.terms[string(term)]; ok {
+		return column, nil
+	}
+	name := string(term)
+	if !utf8.ValidString(name) {
+		return noColumn, fmt.Errorf("the term %s is not valid UTF-8; repair it, or encode the terms as hex", strconv.Quote(name[:min(len(name), 80)]))
+	}
+	if ok, err := s.room(-1, name); !ok {
+		return noColumn, err
+	}
+	column := int32(len(s.Names))
+	s.Names, s.terms[name] = append(s.Names, name), column
+	return column, nil
+}
+
+// featureKeys reads the indices or terms of sparse entries.
+type featureKeys struct {
+	space *featureSpace
+	view  scalars
+	cache codeCache
+	array arrow.Array
+	terms bool
+	// indices is negative wherever a key is not a valid index.
+	indices []int64
+	floats  []float64
+}
+
+func (k *featureKeys) load(a arrow.Array) {
+	kind := a.DataType()
+	if k.array, k.terms = a, isText(kind); k.terms {
+		k.view.load(a)
+		k.cache.follow(&k.view)
+		return
+	}
+	if arrow.IsInteger(kind.ID()) && a.NullN() == 0 {
+		k.indices = integers(a.Data(), k.indices)
+		return
+	}
+	k.indices = resized(k.indices, a.Len())
+	if isInteger(kind) {
+		k.view.load(a)
+		for i := range k.indices {
+			if k.indices[i] = -1; !k.view.isNull(i) {
+				word, _ := k.view.at(i)
+				k.indices[i] = arrow.GetData[int64](word)[0]
+			}
+		}
+		return
+	}
+	// pandas turns integers into floats at the first missing value.
+	k.floats = numbers(a, k.floats)
+	for i, v := range k.floats {
+		if k.indices[i] = -1; v >= 0 && v <= 1<<53 && v == math.Trunc(v) {
+			k.indices[i] = int64(v)
+		}
+	}
+}
+
+func (k *featureKeys) isNull(i int) bool {
+	if k.terms {
+		return k.view.isNull(i)
+	}
+	return k.indices[i] < 0 && (isNullType(k.array.DataType()) || k.array.IsNull(i))
+}
+
+// columns finds the column of each key from the given one on. values holds
+// their values; a zero gets noColumn. On error it returns the key's place in dst.
+func (k *featureKeys) columns(dst []int32, from int, values []float64) (int, error) {
+	if k.terms {
+		return k.termColumns(dst, from, values)
+	}
+	direct := k.space.direct
+	dst = dst[:len(values)]
+	for i, index := range k.indices[from:][:len(values)] {
+		if uint64(index) < uint64(len(direct)) && direct[index] > 0 {
+			dst[i] = direct[index] - 1
+			continue
+		}
+		var err error
+		switch {
+		case index < 0:
+			err = k.badIndex(from + i)
+		case values[i] == 0:
+			dst[i], err = noColumn, k.space.admit(index)
+		default:
+			dst[i], err = k.space.indexColumn(index)
+			direct = k.space.direct
+		}
+		if err != nil {
+			return i, err
+		}
+	}
+	return 0, nil
+}
+
+func (k *featureKeys) badIndex(i int) error {
+	k.view.load(k.array)
+	switch text := k.view.describe(i); {
+	case text == "null":
+		return errors.New("an index is null; drop that entry")
+	case text[0] == '-':
+		return fmt.Errorf("the index %s is negative; indices count from 0, so renumber them or cast them to strings", text)
+	default:
+		return fmt.Errorf("the index %s is not a whole number below 2^63 (2^53 for floats); renumber the keys or cast them to strings", text)
+	}
+}
+
+func (k *featureKeys) termColumns(dst []int32, from int, values []float64) (_ int, err error) {
+	v := &k.view
+	for i, value := range values {
+		if v.hasNulls && v.isNull(from+i) {
+			return i, errors.New("a term is null; drop that entry")
+		}
+		var known *int32
+		if v.coded {
+			if known = &k.cache.numbers[v.codes[from+i]]; *known > 0 {
+				dst[i] = *known - 1
+				continue
+			}
+		}
+		if dst[i] = noColumn; value == 0 {
+			continue
+		}
+		term, _ := v.at(from + i)
+		if dst[i], err = k.space.termColumn(term); err != nil {
+			return i, err
+		}
+		if known != nil {
+			*known = dst[i] + 1
+		}
+	}
+	return 0, nil
+}

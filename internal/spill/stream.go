@@ -1,0 +1,16 @@
+package spill
+
+import "fmt"
+
+// Write appends p to the file.
+func (f *File) Write(p []byte) (int, error) {
+	n, err := f.file.WriteAt(p, f.size.Add(int64(len(p)))-int64(len(p)))
+	if err != nil {
+		err = fmt.Errorf("cannot write a temporary file in %s: %w; free some space there or choose another temporary folder",
+			f.dir, cause(err))
+	}
+	return n, err
+}
+
+// ReadAt reads what Write stored.
+func (f *File) ReadAt(p []byte, offset int64) (int, error) { return f.file.ReadAt(p, offset) }

@@ -2,28 +2,69 @@ package factor
 
 import (
 	"context"
+	"math"
 	"math/rand/v2"
+	"slices"
+
+	"jfa-pipe/internal/kernel"
 )
 
-func tensorRecipe() recipe {
+func tensorRecipe(method Method) recipe {
 	return recipe{
-		rank:        func(clusters int, _ []int) int { return max(clusters, 2) },
+		rank: func(clusters int, _ []int) int {
+			if method.Subspaces() {
+				return 2 * clusters
+			}
+			return max(clusters, 2)
+		},
 		subspaceDim: func(clusters, latent, _ int) int { return min(max(latent/clusters, 1), latent-1) },
-		restarts:    once, maxIter: 500, tol: 1e-5, sweeps: 2,
+		restarts:    once, maxIter: 500, tol: 1e-4, sweeps: 2,
 		start: startTensor,
 		weights: func(s *state) penalties {
+			if s.twoStage() {
+				return penalties{}
+			}
 			return penalties{lambda: 0.3 * s.latentScale(), eta: 1e-5 * s.normScale()}
 		},
 	}
 }
 
-// startTensor runs plain nonnegative PARAFAC from random factors, then clusters.
+// startTensor runs plain nonnegative PARAFAC, then clusters. From random factors
+// that often spends two components on one group and none on another, so it first
+// fits some spare components and keeps those that are hardest to do without.
 func startTensor(ctx context.Context, s *state, _ int, rng *rand.Rand) error {
+	rank, wider := s.settings.Rank, *s.problem
+	wider.settings.Rank = rank + rank/2 + 2
+	wide := newState(&wider)
+	err := wide.factorizeFrom(ctx, func(_, _, _ int) float32 { return rng.Float32() })
+	if err != nil {
+		return err
+	}
+	kept, stride := wide.essentialComponents(rank), kernel.Pad(wider.settings.Rank)
+	if err := s.factorizeFrom(ctx, func(n, i, f int) float32 { return wide.factors[n].flat[i*stride+kept[f]] }); err != nil {
+		return err
+	}
+	if err := s.seedTensorClusters(ctx, rng); err != nil {
+		return err
+	}
+	return s.clusterOtherModes(ctx, rng)
+}
+
+func (s *state) seedTensorClusters(ctx context.Context, rng *rand.Rand) error {
+	if s.settings.Method.Subspaces() {
+		return s.seedSubspaces(ctx, s.clustered[0], rng)
+	}
+	return s.seedClusters(ctx, s.primary(), kMeansSeedings, rng)
+}
+
+// factorizeFrom runs plain PARAFAC from the given entries of the factors other than H.
+func (s *state) factorizeFrom(ctx context.Context, entry func(mode, row, component int) float32) error {
+	const maxIter, tol = 50, 1e-3
 	rank, primary := s.settings.Rank, s.clustered[0]
 	for _, n := range s.others(primary) {
 		values := make([]float32, s.factors[n].points.Rows*rank)
 		for i := range values {
-			values[i] = rng.Float32()
+			values[i] = entry(n, i/rank, i%rank)
 		}
 		s.setFactor(n, values, rank)
 	}
@@ -31,12 +72,54 @@ func startTensor(ctx context.Context, s *state, _ int, rng *rand.Rand) error {
 	if err := s.solveRows(ctx, primary); err != nil {
 		return err
 	}
-	if err := s.factorize(ctx, 200, 1e-5); err != nil {
-		return err
+	// A model of a very sparse tensor explains little of it, so the gain is
+	// measured against what is explained where that is less than what is not.
+	for range maxIter {
+		before := s.fit
+		if _, err := s.cycle(ctx, false); err != nil {
+			return err
+		}
+		if before-s.fit <= tol*min(s.fit, s.squaredNorm-s.fit) {
+			break
+		}
 	}
 	s.unitColumns()
-	if err := s.seedClusters(ctx, s.primary(), 10, rng); err != nil {
-		return err
+	return nil
+}
+
+// essentialComponents drops, one at a time until count are left, the component
+// whose loss the others can best make up for by changing their weights.
+func (s *state) essentialComponents(count int) []int {
+	const ridge = 1e-6
+	rank := s.settings.Rank
+	terms := newSystem(rank, s.factors[0].gram, s.factors[1].gram, s.factors[2].gram)
+	inverse, weights, kept := terms.inverse(ridge), make([]float64, rank), make([]int, rank)
+	at := func(f, g int) *float32 { return &inverse[f*terms.stride+g] }
+	for f := range kept {
+		kept[f], weights[f] = f, 1
 	}
-	return s.clusterOtherModes(ctx, rng)
+	for len(kept) > count {
+		worst, least := 0, math.Inf(1)
+		for _, f := range kept {
+			loss := 0.0 // of a component that has died
+			if *at(f, f) > 0 {
+				loss = weights[f] * weights[f] / float64(*at(f, f))
+			}
+			if loss < least {
+				worst, least = f, loss
+			}
+		}
+		kept = slices.DeleteFunc(kept, func(f int) bool { return f == worst })
+		if *at(worst, worst) <= 0 {
+			continue
+		}
+		for _, f := range kept {
+			share := *at(f, worst) / *at(worst, worst)
+			weights[f] -= float64(share) * weights[worst]
+			for _, g := range kept {
+				*at(f, g) -= share * *at(worst, g)
+			}
+		}
+	}
+	return kept
 }

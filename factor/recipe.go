@@ -24,12 +24,14 @@ type recipe struct {
 	secondStage func(ctx context.Context, s *state, rng *rand.Rand) error
 	// weights sees the first start. It leaves mu and l1 alone.
 	weights func(s *state) penalties
+	// tolAfterStart, if set, sees the first start too, and replaces tol.
+	tolAfterStart func(s *state) float64
 }
 
 func recipeFor(method Method) recipe {
 	switch {
 	case method.Tensor():
-		return tensorRecipe()
+		return tensorRecipe(method)
 	case method.VolMin():
 		return volMinRecipe(method)
 	case method == JNKS:

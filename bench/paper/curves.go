@@ -66,14 +66,14 @@ func reutersExperiment(ctx context.Context, b *bench) (e experiment, err error) 
 		return trial{problem: problem{x: d.x, clusters: int(k), rank: int(k), seed: uint64(number)}, labels: d.labels}, err
 	}
 	lccf := func(ctx context.Context, x *sparse.CSR, c baseline.Config) (*baseline.Result, error) {
-		return baseline.LCCF(ctx, x, c, 5, 100)
+		return baseline.LCCF(ctx, x, c, 5, 1)
 	}
 	e.methods = []method{
 		jnkm,
 		jvkm,
 		rival("LCCF", lccf, baseline.Config{UnitRows: true}),
 		rival("NMF-KM", baseline.NMFKM, baseline.Config{UnitRows: true}),
-		rival("Spectral", given(baseline.Spectral, 30), baseline.Config{}),
+		rival("Spectral", given(baseline.Spectral, 5), baseline.Config{}),
 		rkm,
 	}
 	return e, nil
@@ -86,8 +86,8 @@ func mnistCurves(ctx context.Context, b *bench) (string, error) {
 	}
 	methods := []method{
 		joint("JNKS", factor.Options{Method: factor.JNKS, SubspaceDims: []int{12}}),
-		rival("SSC", given(baseline.SSC, 20.0), baseline.Config{}),
-		rival("LS3C", given(baseline.LS3C, 20.0), baseline.Config{Rank: 50}),
+		rival("SSC", given(baseline.SSC, 5.0), baseline.Config{}),
+		rival("LS3C", given(baseline.LS3C, 2.0), baseline.Config{Rank: 25}),
 	}
 	byClusters := experiment{
 		settings: []float64{2, 3, 4, 5, 6, 7, 8, 9, 10}, trials: b.trialsOr(mnistTrials), methods: methods,

@@ -3,6 +3,7 @@ package sisal
 import (
 	"context"
 	"math"
+	"slices"
 
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
@@ -17,8 +18,14 @@ const (
 	// outsideShare of the rows end up beyond each wall: moving a wall in by δ gains (p − 1)δ
 	// in log volume and costs τδ for each such row. Noisy rows need far more than the usual τ allows.
 	outsideShare = 0.07
+	// Where the noise is known, the shares follow it once the simplex has settled.
+	minShare, maxShare         = 0.02, 0.3
+	settlingSteps, adjustEvery = 20, 5
+	// Refusing every step that raises the objective would let rounding choose between paths.
+	allowedRise = 0.1
 	// stiffness is the augmented Lagrangian's weight, in units of vertices/rows.
-	stiffness = 100
+	// Much less, and the steps magnify rounding until it decides the result.
+	stiffness = 400
 )
 
 // enclose returns the vertices, as columns, of a small simplex around the columns of y,
@@ -26,10 +33,12 @@ const (
 //
 //	−log|det Q| + τ·Σ max(−Qy, 0)   with 1ᵀQ = (0, …, 0, 1)
 //
-// by linearising the first term and splitting Z = QY.
-func enclose(ctx context.Context, y *mat.Dense) (*mat.Dense, error) {
+// by linearising the first term and splitting Z = QY. noise is the deviation of the noise
+// along each axis; unless it is zero, each wall gets the τ that suits it.
+func enclose(ctx context.Context, y *mat.Dense, noise []float64) (*mat.Dense, error) {
 	p, n := y.Dims()
-	tau, mu := float64(p-1)/(outsideShare*float64(n)), stiffness*float64(p)/float64(n)
+	shares, mu := slices.Repeat([]float64{outsideShare}, p), stiffness*float64(p)/float64(n)
+	tau := func(wall int) float64 { return float64(p-1) / (shares[wall] * float64(n)) }
 	points := newPoints(y)
 	var q, vertices mat.Dense
 	first := extremeColumns(y)
@@ -38,11 +47,15 @@ func enclose(ctx context.Context, y *mat.Dense) (*mat.Dense, error) {
 	}
 	objective := func(q *mat.Dense) float64 {
 		logDet, _ := mat.LogDet(q)
-		var outside float64
-		for _, v := range points.times(q) {
-			outside -= float64(min(v, 0))
+		weights, cost := points.times(q), -logDet
+		for wall := range p {
+			var outside float32
+			for _, v := range weights[wall*points.stride:][:n] {
+				outside += negativePart(v)
+			}
+			cost -= tau(wall) * float64(outside)
 		}
-		return tau*outside - logDet
+		return cost
 	}
 
 	cost := objective(&q)
@@ -50,9 +63,16 @@ func enclose(ctx context.Context, y *mat.Dense) (*mat.Dense, error) {
 	target := kernel.Alloc(p * points.stride) // Z plus the scaled multipliers
 	multipliers := make([]float32, len(target))
 	copy(target, points.times(&q))
-	for range outerSteps {
+	for step := range outerSteps {
 		if err := ctx.Err(); err != nil {
 			return nil, err
+		}
+		if noise[0] > 0 && step >= settlingSteps && step%adjustEvery == 0 {
+			weights := points.times(&q)
+			for wall := range p {
+				shares[wall] = adjustedShare(shares[wall], weights[wall*points.stride:][:n], q.RawRowView(wall), noise)
+			}
+			cost = objective(&q)
 		}
 		var next mat.Dense
 		for range innerSteps {
@@ -61,18 +81,21 @@ func enclose(ctx context.Context, y *mat.Dense) (*mat.Dense, error) {
 			next.Add(&next, vertices.T())
 			next.Scale(1/(mu*float64(n)), &next)
 			fixColumnSums(&next)
-			for i, v := range points.times(&next) {
-				z := v - multipliers[i]
-				if z < 0 {
-					z = min(z+float32(tau/mu), 0)
+			weights := points.times(&next)
+			for wall := range p {
+				reach, from := float32(tau(wall)/mu), wall*points.stride
+				wallMultipliers, wallTarget := multipliers[from:][:n], target[from:][:n]
+				for i, v := range weights[from:][:n] {
+					z := v - wallMultipliers[i]
+					beyond := negativePart(z + reach)
+					multiplier := beyond - negativePart(z)
+					wallMultipliers[i], wallTarget[i] = multiplier, z+2*multiplier
 				}
-				multipliers[i] -= v - z
-				target[i] = z + multipliers[i]
 			}
 		}
 		for range halvings {
 			var inverse mat.Dense
-			if trial := objective(&next); trial <= cost && inverse.Inverse(&next) == nil {
+			if trial := objective(&next); trial <= cost+allowedRise && inverse.Inverse(&next) == nil {
 				q.Copy(&next)
 				vertices.Copy(&inverse)
 				cost = trial
@@ -83,6 +106,33 @@ func enclose(ctx context.Context, y *mat.Dense) (*mat.Dense, error) {
 		}
 	}
 	return &vertices, nil
+}
+
+// negativePart is min(v, 0) without a branch.
+func negativePart(v float32) float32 {
+	bits := math.Float32bits(v)
+	return math.Float32frombits(bits & uint32(int32(bits)>>31))
+}
+
+// adjustedShare lets more rows through a wall while those beyond it lie nearer than
+// noise alone would put them, and fewer while they lie farther. weights are the
+// rows' coordinates across the wall, and normal is what gives them.
+func adjustedShare(share float64, weights []float32, normal, noise []float64) float64 {
+	var variance, depths, squares float64
+	for d, deviation := range noise {
+		variance += math.Pow(normal[d]*deviation, 2)
+	}
+	for _, v := range weights {
+		depth := -float64(negativePart(v))
+		depths, squares = depths+depth, squares+depth*depth
+	}
+	if squares == 0 {
+		return share
+	}
+	// This is squares/depths for rows on the wall under Gaussian noise. Unlike a mean
+	// depth, that ratio does not jump when a row crosses.
+	expected := math.Sqrt(math.Pi / 2 * variance)
+	return min(max(share*min(max(expected*depths/squares, 0.5), 2), minShare), maxShare)
 }
 
 // fixColumnSums projects q on the constraint that every point's weights add up to 1.

@@ -5,101 +5,68 @@ package sisal
 
 import (
 	"context"
-	"math"
 	"math/rand/v2"
 
 	"gonum.org/v1/gonum/mat"
 
 	"jfa-pipe/internal/kernel"
-	"jfa-pipe/internal/lowrank"
 	"jfa-pipe/sparse"
-)
-
-const (
-	svdPasses = 4
-	// A direction with less than this share of the largest variance holds only rounding.
-	flatDirection = 1e-8
 )
 
 // Vertices returns count vertices as the columns of a row-major matrix with a row for
 // each column of x and stride kernel.Pad(count). If the rows span too few dimensions
 // for that many, the rest are their mean.
 func Vertices(ctx context.Context, x *sparse.CSR, count, threads int, rng *rand.Rand) ([]float32, error) {
-	matrix, err := sparse.NewMatrix(x)
+	c, err := reduce(ctx, x, count, threads, rng)
 	if err != nil {
 		return nil, err
 	}
-	defer matrix.Close() //nolint:errcheck // in memory, so there is nothing to fail
-	svd, err := lowrank.SVD(ctx, matrix, count, svdPasses, threads, rng)
-	if err != nil {
-		return nil, err
-	}
-	stride := kernel.Pad(count)
-	points := mat.NewDense(count, x.Rows, nil)
-	points.Apply(func(f, i int, _ float64) float64 {
-		return float64(svd.U[i*stride+f]) * svd.Values[f] * matrix.Unit()
-	}, points)
+	return c.vertices(ctx, c.fit(nil, count-1), count, 0)
+}
 
-	mean, axes, sphered := sphere(points, count-1)
-	dims, _ := sphered.Dims()
+// RobustVertices is Vertices for noisy data. It leaves out, and marks, rows that
+// would tilt the simplex's plane, and puts each wall where the noise explains
+// what lies beyond it.
+func RobustVertices(ctx context.Context, x *sparse.CSR, count, threads int, rng *rand.Rand) (vertices []float32, outlier []bool, err error) {
+	c, err := reduce(ctx, x, count+spareAxes, threads, rng)
+	if err != nil {
+		return nil, nil, err
+	}
+	plane := c.robustFit(count - 1)
+	vertices, err = c.vertices(ctx, plane, count, c.noise(plane))
+	outlier = make([]bool, x.Rows)
+	for i := range outlier {
+		outlier[i] = plane.members != nil && !plane.members[i]
+	}
+	return vertices, outlier, err
+}
+
+// vertices encloses the plane's members and maps the corners back to the features.
+func (c *cloud) vertices(ctx context.Context, p *plane, count int, noise float64) (_ []float32, err error) {
+	dims := len(p.deviations)
 	corners := mat.NewDense(1, 1, []float64{1})
-	if dims > 1 {
-		if corners, err = enclose(ctx, sphered); err != nil {
+	if dims > 0 {
+		var spheredNoise []float64
+		for _, deviation := range p.deviations {
+			spheredNoise = append(spheredNoise, noise/deviation)
+		}
+		if corners, err = enclose(ctx, c.sphered(p), spheredNoise); err != nil {
 			return nil, err
 		}
 	}
 
-	reduced := kernel.Alloc(count * stride) // the vertices in the SVD's coordinates
-	for f := range count {
+	stride := kernel.Pad(count)
+	reduced := kernel.Alloc(len(p.mean) * stride) // the vertices in the cloud's coordinates
+	for f, mean := range p.mean {
 		for vertex := range count {
-			value := mean[f]
-			for d := 0; vertex < dims && d < dims-1; d++ {
-				value += axes[d][f] * corners.At(d, vertex)
+			value := mean
+			for d := 0; vertex <= dims && d < dims; d++ {
+				value += p.axes[d][f] * p.deviations[d] * corners.At(d, vertex)
 			}
 			reduced[f*stride+vertex] = float32(value)
 		}
 	}
-	vertices := kernel.Alloc(x.Cols * stride)
-	kernel.MatMul(vertices, stride, svd.V, stride, 1, reduced, stride, x.Cols, stride, count, false)
+	vertices := kernel.Alloc(c.features * stride)
+	kernel.MatMul(vertices, stride, c.basis, kernel.Pad(len(p.mean)), 1, reduced, stride, c.features, stride, len(p.mean), false)
 	return vertices, nil
-}
-
-// sphere projects the columns of points on their leading affine subspace, of dimension
-// limit at most, with unit variance along each axis, and appends a row of ones. A column y
-// of the result stands for mean + Σ y[d]·axes[d]. It centres points in place.
-func sphere(points *mat.Dense, limit int) (mean []float64, axes [][]float64, sphered *mat.Dense) {
-	size, n := points.Dims()
-	mean = make([]float64, size)
-	power := math.Pow(points.Norm(2), 2) / float64(n)
-	for f := range size {
-		row := points.RawRowView(f)
-		for _, v := range row {
-			mean[f] += v / float64(n)
-		}
-		for i := range row {
-			row[i] -= mean[f]
-		}
-	}
-	var covariance mat.SymDense
-	covariance.SymOuterK(1/float64(n), points)
-	var eigen mat.EigenSym
-	var coordinates []float64
-	if eigen.Factorize(&covariance, true) {
-		variances := eigen.Values(nil)
-		var vectors mat.Dense
-		eigen.VectorsTo(&vectors)
-		for g := size - 1; len(axes) < limit && variances[g] > flatDirection*power; g-- {
-			deviation := math.Sqrt(variances[g])
-			var axis, along mat.VecDense
-			along.MulVec(points.T(), vectors.ColView(g))
-			along.ScaleVec(1/deviation, &along)
-			axis.ScaleVec(deviation, vectors.ColView(g))
-			axes = append(axes, axis.RawVector().Data)
-			coordinates = append(coordinates, along.RawVector().Data...)
-		}
-	}
-	for range n {
-		coordinates = append(coordinates, 1)
-	}
-	return mean, axes, mat.NewDense(len(axes)+1, n, coordinates)
 }

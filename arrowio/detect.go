@@ -17,7 +17,7 @@ func (p *plan) detect() (Layout, error) {
 		}
 	}
 	nested, sure := p.nestedReadings(free)
-	long, longSure := longReadings(free)
+	long, longSure := longReadings(free, where(p.columns, func(c inputColumn) bool { return c.partition }))
 	numeric := where(free, func(c inputColumn) bool { return isNumber(c.Type) && !p.setAside(c) })
 	prefixes, strays := families(numeric)
 
@@ -107,7 +107,7 @@ func (p *plan) nestedReadings(free []inputColumn) (readings []Layout, sure bool)
 
 // longReadings guesses at rows of entries. A guess is sure when the names of
 // the keys and of the value all say so, and no other column could stand in.
-func longReadings(free []inputColumn) (readings []Layout, sure bool) {
+func longReadings(free, partitions []inputColumn) (readings []Layout, sure bool) {
 	free = where(free, func(c inputColumn) bool {
 		return isScalar(c.Type) && !labelNames.ends(c.Name) && !strings.HasPrefix(c.Name, unnamedIndex)
 	})
@@ -116,7 +116,9 @@ func longReadings(free []inputColumn) (readings []Layout, sure bool) {
 	named := func(columns []inputColumn, match func(string) bool) []inputColumn {
 		return where(columns, func(c inputColumn) bool { return match(c.Name) })
 	}
-	rows, cols, slabs, values := named(keys, rowNames.keyed), named(keys, colNames.keyed), named(keys, slabNames.keyed), named(numeric, valueNames.ends)
+	candidates := append(slices.Clip(free), partitions...)
+	rows, cols, slabs := named(candidates, rowNames.keyed), named(candidates, colNames.keyed), named(candidates, slabNames.keyed)
+	values := named(numeric, valueNames.ends)
 	if len(rows) > 1 {
 		rows = named(rows, func(name string) bool { return !strings.EqualFold(name, "id") })
 	}
@@ -152,7 +154,10 @@ func longReadings(free []inputColumn) (readings []Layout, sure bool) {
 		value = likely[0]
 	}
 	keys = named(keys, func(name string) bool { return name != value.Name })
-	if len(keys) < 2 {
+	switch {
+	case len(keys) < 2 && len(cols) == 1 && len(values) > 0:
+		return []Layout{{Kind: KindLong, Row: "COL", Col: cols[0].Name, Value: value.Name}}, false
+	case len(keys) < 2:
 		return nil, false
 	}
 	if len(cols) == 1 && cols[0].Name == keys[0].Name {
@@ -168,15 +173,20 @@ func longReadings(free []inputColumn) (readings []Layout, sure bool) {
 // families returns patterns for the numbered runs, such as px0, px1, px2, that
 // make up most of the columns, and the columns outside them.
 func families(numeric []inputColumn) (patterns []string, strays []inputColumn) {
-	sizes := map[string]int{}
+	numbers := map[string][]int{}
 	for _, c := range numeric {
-		if prefix, numbered := family(c.Name); numbered {
-			sizes[prefix]++
+		if prefix, number := family(c.Name); number >= 0 {
+			numbers[prefix] = append(numbers[prefix], number)
 		}
 	}
+	runs := map[string]bool{}
+	for prefix, n := range numbers {
+		// Constant pixels may have been dropped, but int8, int16, int32 is no run.
+		runs[prefix] = len(n) > 1 && slices.Max(n)-slices.Min(n) < 2*len(n)
+	}
 	for _, c := range numeric {
-		prefix, numbered := family(c.Name)
-		if !numbered || sizes[prefix] < 2 {
+		prefix, number := family(c.Name)
+		if number < 0 || !runs[prefix] {
 			strays = append(strays, c)
 		} else if pattern := shellWord(prefix + "[0-9]*"); !slices.Contains(patterns, pattern) {
 			patterns = append(patterns, pattern)

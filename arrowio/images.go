@@ -90,7 +90,7 @@ func (s *featureSpace) declareImage(file []byte) error {
 	size, err := header(bytes.NewReader(file))
 	switch pixels := int64(size.Width) * int64(size.Height); {
 	case err != nil:
-		return fmt.Errorf("the image is damaged: %w", err)
+		return fmt.Errorf("the image is damaged: %w", truncated(err))
 	case pixels == 0 || pixels > maxImagePixels:
 		return fmt.Errorf("the image has %d×%d pixels, and the limit is %d; resize the images", size.Width, size.Height, maxImagePixels)
 	case s.Fixed && (size.Width != s.ImageWidth || size.Height != s.ImageHeight):
@@ -110,7 +110,7 @@ func decodeGrey(dst []float64, file []byte) error {
 	}
 	picture, err := decode(bytes.NewReader(file))
 	if err != nil {
-		return fmt.Errorf("the image is damaged: %w", err)
+		return fmt.Errorf("the image is damaged: %w", truncated(err))
 	}
 	luma := func(r, g, b uint8) float64 {
 		return float64((19595*uint32(r) + 38470*uint32(g) + 7471*uint32(b) + 1<<15) >> 16)

@@ -148,7 +148,7 @@ func (l *lister) glob(pattern string) error {
 func (l *lister) match(dir string, segments []string) error {
 	info, err := os.Stat(dir)
 	switch {
-	case len(segments) == 0 && err == nil:
+	case err == nil && (len(segments) == 0 || len(segments) == 1 && segments[0] == "**"):
 		return l.walk(dir, nil)
 	case errors.Is(err, fs.ErrNotExist) || err == nil && !info.IsDir():
 		return nil

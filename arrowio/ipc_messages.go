@@ -2,6 +2,7 @@ package arrowio
 
 import (
 	"bufio"
+	"bytes"
 	"encoding/binary"
 	"errors"
 	"fmt"
@@ -23,8 +24,11 @@ const (
 // cut stream for a whole one, and allocates whatever a length field says.
 type messages struct {
 	// read returns the next message's metadata, having filled body, or io.EOF.
-	read func() ([]byte, error)
-	body []byte
+	read     func() ([]byte, error)
+	body     []byte
+	decimals narrowDecimals
+	// err is what stopped the reading.
+	err error
 }
 
 func (m *messages) Retain()  {}
@@ -33,7 +37,7 @@ func (m *messages) Release() {}
 // Message reuses the body's memory, which is safe as the library copies each buffer out.
 func (m *messages) Message() (*ipc.Message, error) {
 	metadata, err := m.read()
-	if err != nil {
+	if m.err = err; err != nil {
 		return nil, err
 	}
 	return ipc.NewMessage(memory.NewBufferBytes(metadata), memory.NewBufferBytes(m.body)), nil
@@ -74,7 +78,7 @@ func (m *messages) readFrom(in io.Reader) (metadata []byte, err error) {
 	if metadata, err = readArrived(in, nil, length); err != nil {
 		return nil, err
 	}
-	if length, err = verifyMessage(metadata); err != nil {
+	if length, err = verifyMessage(metadata, &m.decimals); err != nil {
 		return nil, err
 	}
 	if length < 0 || length > maxBodyBytes {
@@ -115,7 +119,8 @@ func fileMessages(file *io.SectionReader) (*messages, error) {
 	if string(tail[4:]) != arrowMagic || length > min(maxMetadataBytes, file.Size()-tailBytes) {
 		return nil, errors.New("the Arrow footer is missing: the file is truncated, or still being written")
 	}
-	footer, err := readArrived(io.NewSectionReader(file, file.Size()-tailBytes-length, length), nil, length)
+	footerStart := file.Size() - tailBytes - length
+	footer, err := readArrived(io.NewSectionReader(file, footerStart, length), nil, length)
 	if err != nil {
 		return nil, err
 	}
@@ -123,24 +128,38 @@ func fileMessages(file *io.SectionReader) (*messages, error) {
 	if err != nil {
 		return nil, err
 	}
-	m := &messages{}
+	m, reached := &messages{}, schemaEnd(file, footerStart)
 	m.read = func() (metadata []byte, err error) {
 		if schema != nil {
 			metadata, schema = schema, nil
-			return metadata, nil
+			_, err = verifyMessage(metadata, &m.decimals)
+			return metadata, err
 		}
-		if len(offsets) == 0 {
+		// Only the end marker and padding may lie between the last batch and the footer.
+		const slack = 72
+		switch {
+		case len(offsets) == 0 && footerStart-reached <= slack:
 			return nil, io.EOF
-		}
-		if offsets[0] < 0 || offsets[0] > file.Size() {
+		case len(offsets) == 0 || offsets[0] < 0 || offsets[0] > footerStart:
 			return nil, errArrowMetadata
 		}
 		metadata, err = m.readFrom(io.NewSectionReader(file, offsets[0], file.Size()-offsets[0]))
-		offsets = offsets[1:]
+		reached, offsets = max(reached, offsets[0]+8+int64(len(metadata)+len(m.body))), offsets[1:]
 		if errors.Is(err, io.EOF) {
 			err = errArrowMetadata
 		}
 		return metadata, err
 	}
 	return m, nil
+}
+
+// schemaEnd returns where the copy of the schema at the start of a file ends.
+// Where that has no frame, the footer's size stands in for its own.
+func schemaEnd(file *io.SectionReader, footerStart int64) int64 {
+	var head [80]byte
+	n, _ := file.ReadAt(head[:], 0) // a failure shows again at the first batch
+	if at := bytes.Index(head[:n], []byte(arrowContinuation)); at >= 0 && at%8 == 0 && at+8 <= n {
+		return int64(at) + 8 + int64(binary.LittleEndian.Uint32(head[at+4:]))
+	}
+	return file.Size() - footerStart + 64
 }

@@ -61,19 +61,21 @@ func (t flatTable) vector(field, elementBytes int) (positions []flatbuffers.UOff
 
 // verifyFields walks a schema or a field. References may be shared, so the
 // budget keeps a small message from describing a huge tree.
-func (t flatTable) verifyFields(children, metadata, depth int, budget *int) {
+func (t flatTable) verifyFields(children, metadata, depth int, budget *int, decimals *narrowDecimals) {
 	below := t.vector(children, refBytes)
 	if *budget -= len(below) + len(t.vector(metadata, refBytes)); *budget < 0 || depth > maxArrowDepth {
 		panic(errArrowMetadata)
 	}
 	for _, reference := range below {
-		t.at(reference).verifyFields(fieldChildren, fieldMetadata, depth+1, budget)
+		field := t.at(reference)
+		*decimals = append(*decimals, field.disguiseDecimal())
+		field.verifyFields(fieldChildren, fieldMetadata, depth+1, budget, decimals)
 	}
 }
 
-func (t flatTable) verifySchema() {
+func (t flatTable) verifySchema(decimals *narrowDecimals) {
 	budget := len(t.Bytes)
-	t.verifyFields(schemaFields, schemaMetadata, 0, &budget)
+	t.verifyFields(schemaFields, schemaMetadata, 0, &budget, decimals)
 }
 
 func (t flatTable) verifyBatch() {
@@ -92,12 +94,12 @@ func recoverMetadata(err *error) {
 }
 
 // verifyMessage returns the length of the body that follows the message.
-func verifyMessage(metadata []byte) (bodyLength int64, err error) {
+func verifyMessage(metadata []byte, decimals *narrowDecimals) (bodyLength int64, err error) {
 	defer recoverMetadata(&err)
 	message := flatRoot(metadata)
 	switch header := message.child(messageHeader); message.GetByteSlot(slotOf(messageKind), 0) {
 	case headerSchema:
-		header.verifySchema()
+		header.verifySchema(decimals)
 	case headerDictionary:
 		header.child(dictionaryBatch).verifyBatch()
 	case headerBatch:
@@ -113,7 +115,6 @@ func parseFooter(data []byte) (schemaMessage []byte, offsets []int64, err error)
 	defer recoverMetadata(&err)
 	footer := flatRoot(data)
 	schema := footer.child(footerSchema)
-	schema.verifySchema()
 	for _, block := range append(footer.vector(footerDictionaries, blockBytes), footer.vector(footerBatches, blockBytes)...) {
 		offsets = append(offsets, footer.GetInt64(block))
 	}

@@ -2,6 +2,7 @@ package arrowio
 
 import (
 	"bufio"
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -14,7 +15,9 @@ import (
 
 // arrowTable reads an Arrow IPC stream or file.
 type arrowTable struct {
+	source *messages
 	reader *ipc.Reader
+	fields *arrow.Schema
 	// stream is nil for a file.
 	stream *bufio.Reader
 	// live keeps batches whole, so that a peer on a pipe gets one answer for each.
@@ -26,11 +29,8 @@ type arrowTable struct {
 }
 
 func openArrowStream(in *bufio.Reader, live bool) (table, error) {
-	reader, err := newIPCReader(streamMessages(in))
-	if err != nil {
-		return nil, err
-	}
-	return &arrowTable{reader: reader, stream: in, live: live}, nil
+	t := &arrowTable{stream: in, live: live}
+	return t, t.start(streamMessages(in))
 }
 
 func openArrowFile(file *io.SectionReader) (table, error) {
@@ -38,18 +38,32 @@ func openArrowFile(file *io.SectionReader) (table, error) {
 	if err != nil {
 		return nil, err
 	}
-	reader, err := newIPCReader(source)
+	t := &arrowTable{}
+	return t, t.start(source)
+}
+
+func (t *arrowTable) start(source *messages) (err error) {
+	t.reader, err = ipc.NewReaderFromMessageReader(source, ipc.WithAllocator(source), ipc.WithEnsureNativeEndian(true))
 	if err != nil {
-		return nil, err
+		return arrowError(source, err)
 	}
-	return &arrowTable{reader: reader}, nil
+	t.source, t.fields = source, t.reader.Schema()
+	if fields := t.fields.Fields(); source.decimals.restore(fields) {
+		metadata := t.fields.Metadata()
+		t.fields = arrow.NewSchema(fields, &metadata)
+	}
+	return nil
 }
 
-func newIPCReader(source *messages) (*ipc.Reader, error) {
-	return ipc.NewReaderFromMessageReader(source, ipc.WithAllocator(source), ipc.WithEnsureNativeEndian(true))
+// arrowError prefers the source's own error. The library's may wrap io.EOF, and must not pass for the end.
+func arrowError(source *messages, err error) error {
+	if source.err != nil && !errors.Is(source.err, io.EOF) {
+		return source.err
+	}
+	return errors.New("the Arrow data is damaged, or uses a feature that is not supported: " + err.Error())
 }
 
-func (t *arrowTable) schema() *arrow.Schema { return t.reader.Schema() }
+func (t *arrowTable) schema() *arrow.Schema { return t.fields }
 
 func (t *arrowTable) rows() int64 { return -1 }
 
@@ -79,8 +93,8 @@ func sliceArrays(arrays []arrow.Array, from, to int) []arrow.Array {
 func (t *arrowTable) nextBatch() error {
 	t.arrays = nil
 	for !t.reader.Next() {
-		if err := t.reader.Err(); err != nil {
-			return err
+		if err := t.reader.Err(); err != nil || !errors.Is(t.source.err, io.EOF) {
+			return arrowError(t.source, cmp.Or(err, errTruncated))
 		}
 		if err := t.nextStream(); err != nil {
 			return err
@@ -94,10 +108,10 @@ func (t *arrowTable) nextBatch() error {
 	for _, c := range t.choices {
 		column := record.Column(c.column)
 		n, err := validateArray(column.Data(), rows)
-		if err != nil {
+		if err = cmp.Or(err, require(int64(column.Len()) == rows)); err != nil {
 			return fmt.Errorf("column %q: %w", record.ColumnName(c.column), err)
 		}
-		t.arrays, values = append(t.arrays, column), values+n
+		t.arrays, values = append(t.arrays, array.MakeFromData(widenTo(t.fields.Field(c.column).Type, column.Data()))), values+n
 	}
 	target, most := float64(max(2*batchValues, 256*len(t.choices))), float64(batchRows)
 	if t.live {
@@ -118,10 +132,9 @@ func (t *arrowTable) nextStream() error {
 	} else if err != nil {
 		return truncated(err)
 	}
-	reader, err := newIPCReader(streamMessages(t.stream))
-	if err != nil || !reader.Schema().Equal(t.schema()) {
+	first := t.fields
+	if err := t.start(streamMessages(t.stream)); err != nil || !first.Equal(t.fields) {
 		return errors.New("the Arrow stream is followed by data that is not a stream with the same columns")
 	}
-	t.reader = reader
 	return nil
 }

@@ -2,6 +2,7 @@ package arrowio
 
 import (
 	"regexp"
+	"strconv"
 	"strings"
 	"unicode"
 )
@@ -90,10 +91,14 @@ func identifies(name string) bool {
 		last == "label" || last == "target" || last == "class" || last == "cluster"
 }
 
-// family returns what precedes a name's closing digits, as px does in px12.
-func family(name string) (prefix string, numbered bool) {
-	prefix = strings.TrimRightFunc(name, unicode.IsDigit)
-	return prefix, prefix != name
+// family splits a name such as px12; without closing digits, the number is -1.
+func family(name string) (prefix string, number int) {
+	prefix = strings.TrimRight(name, "0123456789")
+	number, err := strconv.Atoi(name[len(prefix):])
+	if err != nil {
+		return name, -1
+	}
+	return prefix, number
 }
 
 // compilePattern translates *, ? and [...] into an expression, or returns nil.

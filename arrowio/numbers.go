@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"math"
 	"math/big"
+	"strconv"
 
 	"github.com/apache/arrow/go/v17/arrow"
 	"github.com/apache/arrow/go/v17/arrow/array"
@@ -90,18 +91,19 @@ func numbers(a arrow.Array, scratch []float64) []float64 {
 			dst[i] = fromHalf(half)
 		}
 	case *array.Decimal128:
-		unit := math.Pow10(int(a.DataType().(arrow.DecimalType).GetScale()))
+		scale := int(a.DataType().(arrow.DecimalType).GetScale())
 		for i, v := range fixedValues[decimal128.Num](a.Data()) {
-			if low := int64(v.LowBits()); v.HighBits() == low>>63 {
-				dst[i] = float64(low) / unit
+			// Dividing rounds correctly where float64 holds both numbers exactly.
+			if low := int64(v.LowBits()); v.HighBits() == low>>63 && low >= -1<<53 && low <= 1<<53 && scale >= 0 && scale <= 22 {
+				dst[i] = float64(low) / math.Pow10(scale)
 			} else {
-				dst[i] = fromBig(v.BigInt()) / unit
+				dst[i] = fromDecimal(v.BigInt(), scale)
 			}
 		}
 	case *array.Decimal256:
-		unit := math.Pow10(int(a.DataType().(arrow.DecimalType).GetScale()))
+		scale := int(a.DataType().(arrow.DecimalType).GetScale())
 		for i, v := range fixedValues[decimal256.Num](a.Data()) {
-			dst[i] = fromBig(v.BigInt()) / unit
+			dst[i] = fromDecimal(v.BigInt(), scale)
 		}
 	default:
 		convertPlain(dst, a.Data())
@@ -116,8 +118,8 @@ func numbers(a arrow.Array, scratch []float64) []float64 {
 	return dst
 }
 
-func fromBig(v *big.Int) float64 {
-	f, _ := v.Float64()
+func fromDecimal(digits *big.Int, scale int) float64 {
+	f, _ := strconv.ParseFloat(digits.String()+"e"+strconv.Itoa(-scale), 64) // out of range gives infinity
 	return f
 }
 

@@ -75,6 +75,9 @@ func openTable(p part, opts *Options) (_ *openPart, err error) {
 	}()
 	source := cmp.Or[io.Reader](opts.Stdin, os.Stdin)
 	var direct *io.SectionReader
+	if held, ok := source.(*bytes.Reader); ok && p.path == "-" {
+		direct = io.NewSectionReader(held, held.Size()-int64(held.Len()), int64(held.Len()))
+	}
 	if p.path != "-" {
 		file, err := os.Open(p.path)
 		if err != nil {
@@ -93,7 +96,10 @@ func openTable(p part, opts *Options) (_ *openPart, err error) {
 	}
 	t.addPandasIndex()
 	for _, key := range p.keys {
-		if !t.has(key.name) {
+		// polars stores the key in the file as well.
+		if at := slices.IndexFunc(t.columns, func(c inputColumn) bool { return c.Name == key.name }); at >= 0 {
+			t.columns[at].partition = true
+		} else {
 			t.columns = append(t.columns, key.column())
 		}
 	}

@@ -218,6 +218,8 @@ func (c *Column) nextPage() (err error) {
 	switch {
 	case len(p.values) == 0: // fine if all slots are null
 		c.decode = func(*Values, int) error { return errShortPage }
+	case p.encoding == encodingPlain && hasSurplus(c.leaf, p.values, p.slots):
+		err = damaged("a page holds more values than its header counts")
 	case p.encoding != encodingDictionary && p.encoding != encodingPlainDictionary:
 		c.decode, err = newDecoder(c.leaf, p.encoding, p.values, p.slots)
 	case p.values[0] > 32:
@@ -226,6 +228,12 @@ func (c *Column) nextPage() (err error) {
 		c.codes = hybrid{width: uint(p.values[0]), data: p.values[1:]}
 	}
 	return err
+}
+
+// hasSurplus allows for the zeros with which fastparquet pads its pages.
+func hasSurplus(leaf *Node, plain []byte, slots int64) bool {
+	width := int64(leaf.Width)
+	return width > 0 && slots <= int64(len(plain))/width && len(bytes.TrimLeft(plain[slots*width:], "\x00")) > 0
 }
 
 func (c *Column) readDictionary() error {

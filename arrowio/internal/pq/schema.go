@@ -84,6 +84,9 @@ func (t *thrift) node() *Node {
 		case 3:
 			repetition := t.int()
 			n.Optional, n.Repeated = repetition == 1, repetition == 2
+			if repetition < 0 || repetition > 2 {
+				t.fail(errThriftType)
+			}
 		case 4:
 			n.Name = string(t.bytes())
 		case 5:

@@ -103,7 +103,10 @@ func newApplyJob(dir string, opts ApplyOptions) (*applyJob, error) {
 	j.Read.Threads = cmp.Or(j.Read.Threads, runtime.GOMAXPROCS(0))
 	j.Read.Prefer = cmp.Or(j.Read.Prefer, &stored.run.Input.Layout)
 	j.Read.NullAsZero = j.Read.NullAsZero || stored.run.Settings.NullAsZero
-	j.Read.Grouped, j.Read.SkipIDCheck = !stored.model.Settings.Method.Tensor(), true
+	j.Read.SkipIDCheck = true
+	if !stored.model.Settings.Method.Tensor() { // Memory must not grow with rows or with unknown terms.
+		j.Read.Grouped, j.Read.Wanted = true, j.matchers[0].knows
+	}
 	if j.labeller, err = factor.NewLabeller(stored.model, j.Read.Threads); err != nil {
 		return nil, fmt.Errorf("%s: %w", dir, err)
 	}

@@ -88,6 +88,9 @@ func (p *memoryPlan) checkTensor(entries int64, dims [3]int) error {
 func (p *memoryPlan) factorBytes(rows, features int) int64 {
 	opts := p.opts.Factor
 	opts.Clusters = slices.Max(p.clusters)
+	if opts.Method.Tensor() { // Its factors weigh as much as those of a matrix with all of its keys.
+		opts.Method, opts.ClusterModes = factor.JNKM, nil
+	}
 	// A number that the data cannot hold gets its own error later.
 	opts.Clusters, opts.Rank = max(1, min(opts.Clusters, rows)), min(opts.Rank, rows)
 	bytes := factor.MemoryNeeded(rows, features, opts)

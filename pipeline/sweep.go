@@ -13,8 +13,8 @@ import (
 // Candidate is a number of clusters that was tried: a row of scores.parquet.
 type Candidate struct {
 	Clusters int
-	// Score tells, without true labels, how well the clusters separate the
-	// weighted input. Higher is better.
+	// Score is the mean of the samples' silhouettes in the weighted input, less
+	// their standard deviation. Higher is better.
 	Score         float64
 	RelativeError float64
 	Iterations    int
@@ -45,7 +45,9 @@ func (j *fitJob) sweep(ctx context.Context) ([]Candidate, error) {
 			return nil, err
 		}
 		candidate := Candidate{Clusters: k, RelativeError: result.RelativeError, Iterations: len(result.Trace)}
-		if candidate.Score, err = separation(ctx, x, result.Labels, k, j.Factor.Threads); err != nil {
+		// Only VolMin has no row scale, and so tells rows apart by their length too.
+		cosine := !j.Factor.Method.VolMin()
+		if candidate.Score, err = silhouetteScore(ctx, x, result.Labels, k, cosine, j.Factor.Threads); err != nil {
 			return nil, err
 		}
 		if candidates = append(candidates, candidate); i == 0 || candidate.Score > best.Score {

@@ -150,6 +150,13 @@ func (m *matcher) find(input arrowio.Features, column int) int32 {
 	return -1
 }
 
+// knows reports whether the model may have a feature, and changes nothing.
+func (m *matcher) knows(index int64, name string) bool {
+	_, byName := m.byName[name]
+	_, byIndex := slices.BinarySearch(m.model.Index, index)
+	return byName || byIndex
+}
+
 // checkKind refuses features that cannot be the model's.
 func (m *matcher) checkKind(input arrowio.Features) error {
 	model := m.model

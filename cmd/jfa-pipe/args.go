@@ -7,6 +7,7 @@ import (
 	"strings"
 
 	"github.com/urfave/cli/v2"
+	"github.com/xrash/smetrics"
 
 	"jfa-pipe/internal/fault"
 )
@@ -210,10 +211,20 @@ func (l *commandLine) addEnvironment(getenv func(string) string) error {
 
 func (l *commandLine) unknownFlag(arg string) error {
 	arg, _, _ = strings.Cut(arg, "=")
-	if name := strings.TrimLeft(arg, "-"); len(name) > 2 {
-		if guess := cli.SuggestFlag(l.command.Flags, name, true); guess != "" {
-			return fault.Input("%s has no flag %s; did you mean %s?", l.name, arg, guess)
+	const slips = 2
+	guess, nearest := "", slips+1
+	for _, f := range l.command.Flags {
+		known := dashed(f.Names()[0])
+		distance := smetrics.WagnerFischer(strings.ToLower(arg), known, 1, 1, 1)
+		if strings.HasPrefix(known, arg) {
+			distance = 0
 		}
+		if distance < nearest && len(arg) > len("--k") {
+			guess, nearest = known, distance
+		}
+	}
+	if guess != "" {
+		return fault.Input("%s has no flag %s; did you mean %s?", l.name, arg, guess)
 	}
 	return fault.Input("%s has no flag %s; see 'jfa-pipe %s --help'", l.name, arg, l.name)
 }

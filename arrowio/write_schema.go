@@ -5,11 +5,11 @@ import (
 	"encoding/base64"
 	"errors"
 	"fmt"
+	"math"
 
 	"github.com/apache/arrow/go/v17/arrow"
 	"github.com/apache/arrow/go/v17/arrow/ipc"
 	"github.com/apache/arrow/go/v17/parquet"
-	"github.com/apache/arrow/go/v17/parquet/pqarrow"
 	"github.com/apache/arrow/go/v17/parquet/schema"
 
 	"jfa-pipe/internal/fault"
@@ -22,13 +22,9 @@ func CheckWritable(c Column) error {
 		return nil
 	}
 	if _, _, err := parquetNode(outputField(c)); err != nil {
-		return unwritable(c.field, err)
+		return fault.Input("column %q cannot be written to Parquet: %v; cast it to another type", c.Name(), err)
 	}
 	return nil
-}
-
-func unwritable(field arrow.Field, cause error) error {
-	return fault.Input("column %q of type %s cannot be written to Parquet (%v); cast it to another type", field.Name, field.Type, cause)
 }
 
 // outputField is nullable because a later batch may bring nulls. Of the
@@ -157,39 +153,71 @@ func prependStep(step nesting, ways [][]nesting) [][]nesting {
 	return ways
 }
 
+// parquetLeaf is not left to pqarrow, which lacks several types and would
+// bring gRPC and a query engine into the binary.
 func parquetLeaf(field arrow.Field, repetition parquet.Repetition) (schema.Node, error) {
-	annotated := func(logical schema.LogicalType, physical parquet.Type, length int) (schema.Node, error) {
+	leaf := func(logical schema.LogicalType, physical parquet.Type, length int) (schema.Node, error) {
 		return schema.NewPrimitiveNodeLogical(field.Name, repetition, logical, physical, length, -1)
 	}
+	types, plain := parquet.Types, schema.NoLogicalType{}
 	extension, _ := field.Metadata.GetValue(ipc.ExtensionTypeKeyName)
-	// The library's mapping serves all but the types that it lacks or mistakes.
-	switch t := field.Type.(type) {
-	case *arrow.FixedSizeBinaryType:
-		if extension == "arrow.uuid" && t.ByteWidth == 16 {
-			return annotated(schema.UUIDLogicalType{}, parquet.Types.FixedLenByteArray, 16)
+	if id := field.Type.ID(); arrow.IsInteger(id) {
+		bits, physical := field.Type.(arrow.FixedWidthDataType).BitWidth(), types.Int32
+		if bits == 64 {
+			physical = types.Int64
 		}
+		return leaf(schema.NewIntLogicalType(int8(bits), arrow.IsSignedInteger(id)), physical, -1)
+	}
+	switch t := field.Type.(type) {
+	case *arrow.NullType:
+		return leaf(schema.NullLogicalType{}, types.Int32, -1)
+	case *arrow.BooleanType:
+		return leaf(plain, types.Boolean, -1)
+	case *arrow.Float16Type:
+		return leaf(schema.Float16LogicalType{}, types.FixedLenByteArray, 2)
+	case *arrow.Float32Type:
+		return leaf(plain, types.Float, -1)
+	case *arrow.Float64Type:
+		return leaf(plain, types.Double, -1)
 	case *arrow.StringType, *arrow.LargeStringType, *arrow.StringViewType:
 		if extension == "arrow.json" {
-			return annotated(schema.JSONLogicalType{}, parquet.Types.ByteArray, -1)
+			return leaf(schema.JSONLogicalType{}, types.ByteArray, -1)
 		}
-		field.Type = arrow.BinaryTypes.String
-	case *arrow.BinaryViewType:
-		field.Type = arrow.BinaryTypes.Binary
-	case *arrow.DurationType:
-		field.Type = arrow.PrimitiveTypes.Int64
+		return leaf(schema.StringLogicalType{}, types.ByteArray, -1)
+	case arrow.BinaryDataType:
+		return leaf(plain, types.ByteArray, -1)
+	case *arrow.FixedSizeBinaryType:
+		if extension == "arrow.uuid" && t.ByteWidth == 16 {
+			return leaf(schema.UUIDLogicalType{}, types.FixedLenByteArray, 16)
+		}
+		return leaf(plain, types.FixedLenByteArray, t.ByteWidth)
+	case arrow.DecimalType:
+		precision, scale := t.GetPrecision(), t.GetScale()
+		length := int(math.Ceil((float64(precision)*math.Log2(10) + 1) / 8))
+		if precision >= 1 && scale >= 0 && scale <= precision && length <= t.(arrow.FixedWidthDataType).Bytes() {
+			return leaf(schema.NewDecimalLogicalType(precision, scale), types.FixedLenByteArray, length)
+		}
+	case *arrow.Date32Type, *arrow.Date64Type:
+		return leaf(schema.DateLogicalType{}, types.Int32, -1)
 	case *arrow.Time32Type:
-		return annotated(schema.NewTimeLogicalType(false, schema.TimeUnitMillis), parquet.Types.Int32, -1)
+		return leaf(schema.NewTimeLogicalType(false, parquetUnit(t.Unit)), types.Int32, -1)
 	case *arrow.Time64Type:
-		unit := schema.TimeUnitMicros
-		if t.Unit == arrow.Nanosecond {
-			unit = schema.TimeUnitNanos
-		}
-		return annotated(schema.NewTimeLogicalType(false, unit), parquet.Types.Int64, -1)
+		return leaf(schema.NewTimeLogicalType(false, parquetUnit(t.Unit)), types.Int64, -1)
+	case *arrow.TimestampType:
+		return leaf(schema.NewTimestampLogicalTypeForce(t.TimeZone != "", parquetUnit(t.Unit)), types.Int64, -1)
+	case *arrow.DurationType:
+		return leaf(plain, types.Int64, -1)
 	}
-	field.Metadata = arrow.Metadata{}
-	converted, err := pqarrow.ToParquet(arrow.NewSchema([]arrow.Field{field}, nil), writerProperties, pqarrow.DefaultWriterProps())
-	if err != nil {
-		return nil, err
+	return nil, fmt.Errorf("the format has no %s", field.Type)
+}
+
+// parquetUnit gives milliseconds for seconds, which appendPlain converts.
+func parquetUnit(unit arrow.TimeUnit) schema.TimeUnitType {
+	switch unit {
+	case arrow.Nanosecond:
+		return schema.TimeUnitNanos
+	case arrow.Microsecond:
+		return schema.TimeUnitMicros
 	}
-	return converted.Root().Field(0), nil
+	return schema.TimeUnitMillis
 }

@@ -2,7 +2,6 @@ package arrowio
 
 import (
 	"bytes"
-	"context"
 	"encoding/binary"
 	"errors"
 	"fmt"
@@ -18,7 +17,6 @@ import (
 	"github.com/apache/arrow/go/v17/arrow/array"
 	"github.com/apache/arrow/go/v17/arrow/ipc"
 	"github.com/apache/arrow/go/v17/arrow/memory"
-	"github.com/apache/arrow/go/v17/parquet/pqarrow"
 
 	"jfa-pipe/internal/fault"
 )
@@ -98,6 +96,9 @@ func typedColumns(t *testing.T) (columns []Column) {
 		{&arrow.Decimal256Type{Precision: 50, Scale: 0}, `["-125", null, "3"]`},
 		{f.Date32, `["1969-01-02", null, "2020-02-29"]`},
 		{f.Timestamp_ns, `["2020-02-29T01:02:03.000000004", null, "1960-01-01T00:00:00"]`},
+		{f.Timestamp_s, `["2020-02-29T01:02:03", null, "1960-01-01T00:00:00"]`},
+		{f.Duration_ms, `[5, null, -5]`},
+		{arrow.Null, `[null, null, null]`},
 		{f.Time64us, `["01:02:03.000004", null, "00:00:00"]`},
 		{&arrow.DictionaryType{IndexType: p.Int32, ValueType: b.String}, `["x", null, "y"]`},
 		{&arrow.DictionaryType{IndexType: p.Int8, ValueType: p.Int64}, `[7, null, 7]`},
@@ -152,15 +153,13 @@ func TestParquetBytesIgnoreThreadsAndBatches(t *testing.T) {
 		t.Fatalf("%d row groups; same bytes: %t", w.groups, bytes.Equal(out.Bytes(), want))
 	}
 
-	// The library's reader shares no code with the writer's pages.
-	read, err := pqarrow.ReadTable(context.Background(), bytes.NewReader(want), nil, pqarrow.ArrowReadProperties{}, memory.DefaultAllocator)
+	read, err := ReadColumns(savedBytes(t, want), "f0", "f63")
 	if err != nil {
 		t.Fatal(err)
 	}
-	for _, i := range []int{1, 64} {
-		got, err := Values[float32](newColumn(read.Schema().Field(i), read.Column(i).Data().Chunks()...))
-		if err != nil || !slices.Equal(got, table[i].view.gather(nil)) {
-			t.Errorf("column %d differs; error: %v", i, err)
+	for i, written := range []Column{table[1], table[64]} {
+		if got, err := Values[float32](read[i]); err != nil || !slices.Equal(got, written.view.gather(nil)) {
+			t.Errorf("column %s differs; error: %v", written.Name(), err)
 		}
 	}
 }

@@ -91,6 +91,9 @@ func (p *page) addClusters(pictures *pictureBasis) error {
 	}
 	p.Clusters, p.Unlabelled = chooseCards(clusters, len(labels)), unlabelled
 	p.OmittedClusters = len(clusters) - len(p.Clusters)
+	for _, column := range table.kept {
+		p.Kept = append(p.Kept, column.Name())
+	}
 
 	mapped := sampleForMap(labels, clusters)
 	wanted := slices.Clone(mapped)

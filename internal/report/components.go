@@ -1,6 +1,11 @@
 package report
 
-import "strings"
+import (
+	"slices"
+	"strings"
+
+	"jfa-pipe/pipeline"
+)
 
 const (
 	maxComponents        = 200
@@ -10,6 +15,7 @@ const (
 // componentTable shows the columns of one factor.
 type componentTable struct {
 	Factor     string
+	Key        string // the input column behind a tensor's mode
 	Pictured   bool
 	Components []component
 	Omitted    int
@@ -23,7 +29,7 @@ type component struct {
 // addComponents describes W, or B and C. It returns W as pictures if the
 // features are pixels, and nil otherwise.
 func (p *page) addComponents() (pictures *pictureBasis, err error) {
-	for _, file := range []string{"W.parquet", "B.parquet", "C.parquet"} {
+	for i, file := range []string{"W.parquet", "B.parquet", "C.parquet"} {
 		if !p.Run.Has(file) {
 			continue
 		}
@@ -32,10 +38,12 @@ func (p *page) addComponents() (pictures *pictureBasis, err error) {
 			return nil, err
 		}
 		features := keys[0]
-		if file == "W.parquet" {
-			pictures = newPictureBasis(p.Run.Input, features.Len())
-		}
 		table := componentTable{Factor: strings.TrimSuffix(file, ".parquet"), Omitted: max(0, p.Run.Summary.Rank-maxComponents)}
+		if i == 0 {
+			pictures = newPictureBasis(p.Run.Input, features.Len())
+		} else {
+			table.Key = featureKeys(p.Run)[i-1]
+		}
 		err = eachFactorColumn(p.Run, file, features.Len(), func(f int, weights []float32) {
 			if pictures != nil {
 				pictures.add(weights)
@@ -64,4 +72,13 @@ func (p *page) addComponents() (pictures *pictureBasis, err error) {
 		p.Components = append(p.Components, table)
 	}
 	return pictures, nil
+}
+
+// featureKeys names the modes of a tensor that B and C describe.
+func featureKeys(run *pipeline.Run) []string {
+	layout, samples := run.Input.Layout, 0
+	if modes := run.Settings.ClusterModes; len(modes) > 0 {
+		samples = min(max(modes[0], 0), 2)
+	}
+	return slices.Delete([]string{layout.Row, layout.Col, layout.Slab}, samples, samples+1)
 }

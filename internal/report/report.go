@@ -35,6 +35,7 @@ type page struct {
 	Clusters        []*cluster
 	OmittedClusters int
 	Unlabelled      int
+	Kept            []string // the columns shown after each id
 	SamplePictures  bool
 
 	Map        *scatter

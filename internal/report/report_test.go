@@ -114,7 +114,7 @@ func TestEveryMethodGetsAWholePage(t *testing.T) {
 			wantParts(t, page, `id="cluster-2"`, "<bdi>term1-", "Typical", "Borderline", "30 of 30 rows",
 				"<polyline", `class="confusion"`, "<bdi>label2</bdi>", "<dd>"+string(method)+"</dd>")
 			if method.Tensor() {
-				wantParts(t, page, "Columns of B", "Columns of C", "<bdi>month1</bdi>")
+				wantParts(t, page, "Columns of B: <bdi>term<", "Columns of C: <bdi>month<", "<bdi>month1</bdi>")
 			}
 		})
 	}

@@ -10,9 +10,11 @@ import (
 const (
 	mapPoints        = 3000
 	pointsPerCluster = 8 // at least, so that small clusters show
-	maxMapLabels     = 60
+	legendLength     = 100
 
-	mapWidth, mapHeight, mapMargin = 1000, 620, 24
+	mapWidth, mapHeight, mapMargin = 1000, 620, 28
+	labelWidth, labelHeight        = 26, 16
+	smallCloud                     = 60 // points, which a label on top would hide
 )
 
 // scatter is the 2-D map of H.
@@ -27,8 +29,9 @@ type scatter struct {
 type cloud struct {
 	Cluster  *cluster
 	Path     string
-	Labelled bool
-	X, Y     int // of the label
+	InLegend bool
+	Labelled bool // unless the label of a larger cluster is in the way
+	X, Y     int  // of the label
 }
 
 // sampleForMap draws rows from each cluster in proportion to its size.
@@ -77,11 +80,19 @@ func newScatter(rows []int, h map[int][]float32, labels []int32, clusters []*clu
 			path = append(strconv.AppendInt(append(path, ' '), int64(at.y), 10), "h0"...)
 		}
 		label := medoid(points)
-		s.Clouds = append(s.Clouds, &cloud{
-			Cluster: c, Path: string(path), Labelled: len(s.Clouds) < maxMapLabels, X: int(label.x), Y: int(label.y),
-		})
+		if len(points) < smallCloud {
+			label.y -= labelHeight
+		}
+		next := &cloud{Cluster: c, Path: string(path), InLegend: len(s.Clouds) < legendLength, X: int(label.x), Y: int(label.y)}
+		next.Labelled = next.InLegend && !slices.ContainsFunc(s.Clouds, next.collidesWith)
+		s.Clouds = append(s.Clouds, next)
 	}
 	return s
+}
+
+func (c *cloud) collidesWith(other *cloud) bool {
+	dx, dy := c.X-other.X, c.Y-other.Y
+	return other.Labelled && max(dx, -dx) < labelWidth && max(dy, -dy) < labelHeight
 }
 
 // fitToCanvas stretches each axis on its own, as the layout has no true scale.

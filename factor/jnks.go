@@ -14,20 +14,20 @@ const (
 	// The graph's components come from a few more singular vectors, as the last ones are rough.
 	surveyRank   = graph.EmbedDim + 12
 	surveyPasses = 2
-	// The first NMF gets this many multiplications, within a range of iterations.
-	firstNMFBudget = 1e8
 )
 
 // jnksRecipe's rank and subspace dimension are upper limits, which the start lowers to suit the data.
+// Its tolerance is loose because the clusters settle within a few iterations. The cost then creeps
+// on as W bends to bring all of H closer together, which only blurs them.
 func jnksRecipe() recipe {
 	return recipe{
 		rank: func(clusters int, sizes []int) int {
-			return min(max(32, min(6*clusters, 54+clusters)), max(sizes[0]/4, 2*clusters))
+			return min(max(6*clusters, 32), 64, max(sizes[0]/4, 2*clusters))
 		},
 		subspaceDim: func(clusters, latent, rows int) int {
 			return min(max(min(16, latent/2, rows/clusters/4), 1), latent-1)
 		},
-		restarts: once, maxIter: 200, tol: 2e-3, sweeps: 2,
+		restarts: once, maxIter: 200, tol: 1e-2, sweeps: 2,
 		start:   startJNKS,
 		weights: jnksWeights,
 	}
@@ -36,7 +36,7 @@ func jnksRecipe() recipe {
 // jnksWeights sets η so that the two penalties start equal. With less, the cost would keep
 // falling as H shrinks and W grows, which only weakens the pull to the subspaces.
 func jnksWeights(s *state) penalties {
-	lambda := 0.2 * s.latentScale()
+	lambda := 0.3 * s.latentScale()
 	w := penalties{lambda: lambda}
 	if norm := s.factors[1].squaredNorm(); norm > 0 {
 		w.eta = lambda * s.primary().cluster / norm
@@ -61,8 +61,10 @@ func startJNKS(ctx context.Context, s *state, restart int, rng *rand.Rand) error
 	if first && s.options.Rank == 0 {
 		s.lowerRank(svd.Values)
 	}
-	iterations := firstNMFBudget / (float64(s.matrix().NNZ()) * float64(s.settings.Rank))
-	if err := s.startNMF(ctx, restart, int(min(max(iterations, 20), 500)), 1e-4, rng); err != nil {
+	if dim := s.settings.SubspaceDims[0]; first && len(s.options.SubspaceDims) == 0 {
+		s.setSubspaceDim(min(dim, widestDim(svd.Values, s.squaredNorm)))
+	}
+	if err := s.firstNMF(ctx, restart, scores, svd.V, rng); err != nil {
 		return err
 	}
 	return s.seedSubspacesAt(ctx, s.clustered[0], rows, scores, first, rng)
@@ -106,4 +108,18 @@ func evidentRank(singular []float64, squaredNorm float64) (rank int) {
 		}
 	}
 	return rank
+}
+
+// widestDim is the largest dimension, at least 1, at which no one affine subspace holds nearly all the data.
+func widestDim(singular []float64, squaredNorm float64) int {
+	const leftOver = 0.01
+	// The first component goes to the subspace's offset from the origin.
+	spread := squaredNorm - singular[0]*singular[0]
+	left := spread
+	for dim := 1; dim < len(singular); dim++ {
+		if left -= singular[dim] * singular[dim]; left <= leftOver*spread {
+			return max(dim-1, 1)
+		}
+	}
+	return len(singular)
 }

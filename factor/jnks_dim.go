@@ -1,7 +1,10 @@
 package factor
 
 import (
+	"cmp"
+	"context"
 	"math"
+	"math/rand/v2"
 	"slices"
 
 	"jfa-pipe/internal/kernel"
@@ -9,16 +12,44 @@ import (
 	"jfa-pipe/internal/prior"
 )
 
-// A larger dimension must cut the doubt to this share to be worth it.
-const clearer = 0.97
+// The shares to which the doubt must fall for a larger dimension, and for a rival partition, to be worth it.
+const (
+	clearer    = 0.97
+	farClearer = 0.5
+)
 
-// clearestDim returns the dimension, up to the one in the settings, at which subspaces
-// fitted to two thirds of each cluster best tell where the rest belongs.
-func (s *state) clearestDim(sample *panel.Matrix, labels []int32) int {
+// chooseDim lowers the subspace dimension in the settings to what the partition needs, and
+// returns that partition after its challenge.
+func (s *state) chooseDim(ctx context.Context, sample *panel.Matrix, labels []int32, rng *rand.Rand) ([]int32, error) {
 	limit := s.settings.SubspaceDims[0]
 	if limit <= 1 || s.settings.Clusters == 1 {
-		return limit
+		return s.challenge(ctx, sample, labels, rng)
 	}
+	// A partition that crossing subspaces have misled asks for too few dimensions to put it right.
+	wide, err := s.challenge(ctx, sample, labels, rng)
+	if err != nil {
+		return nil, err
+	}
+	dim, _ := s.clearestDim(sample, labels, limit)
+	if dim == limit {
+		return wide, nil
+	}
+	misled := !slices.Equal(wide, labels)
+	s.setSubspaceDim(dim)
+	if labels, err = s.challenge(ctx, sample, labels, rng); err != nil || !misled {
+		return labels, err
+	}
+	_, narrowDoubt := s.clearestDim(sample, labels, dim)
+	if wideDim, wideDoubt := s.clearestDim(sample, wide, limit); wideDoubt < farClearer*narrowDoubt {
+		s.setSubspaceDim(wideDim)
+		return wide, nil
+	}
+	return labels, nil
+}
+
+// clearestDim returns the dimension, up to limit, at which subspaces fitted to two thirds
+// of each cluster best tell where the rest belongs, and the doubt that is left.
+func (s *state) clearestDim(sample *panel.Matrix, labels []int32, limit int) (int, float64) {
 	fitted, held := slices.Clone(labels), slices.Clone(labels)
 	seen := make([]int, s.settings.Clusters)
 	for i, k := range labels[:sample.Rows] {
@@ -28,7 +59,7 @@ func (s *state) clearestDim(sample *panel.Matrix, labels []int32) int {
 			held[i] = -1
 		}
 	}
-	clusters := s.newPrior()
+	clusters := equalSubspaces(s.settings.Clusters, sample.Rank, limit)
 	clusters.Update(s.threads, sample, fitted)
 	doubts := make([][]float64, panel.Count(sample.Rows))
 	sample.Each(s.threads, func(_, p int) { doubts[p] = doubt(clusters, sample.Panel(p), panel.Labels(held, p), limit) })
@@ -43,7 +74,7 @@ func (s *state) clearestDim(sample *panel.Matrix, labels []int32) int {
 			best, least = dim, total
 		}
 	}
-	return best
+	return best, least
 }
 
 // doubt adds up, for each dimension from 1 to limit, own/(own + other) over a panel's labelled
@@ -79,4 +110,43 @@ func doubt(clusters prior.Prior, h []float32, labels *prior.Labels, limit int) [
 		}
 	}
 	return sums
+}
+
+// matchDims renumbers the clusters so that those that gain most from more directions get the larger dimensions.
+func (s *state) matchDims(sample *panel.Matrix, labels []int32) []int32 {
+	dims := s.settings.SubspaceDims
+	low, high := slices.Min(dims), slices.Max(dims)
+	if low == high {
+		return labels
+	}
+	gains := make([]float64, len(dims))
+	for _, end := range []struct{ dim, sign int }{{low, 1}, {high, -1}} {
+		clusters := equalSubspaces(len(dims), sample.Rank, end.dim)
+		clusters.Update(s.threads, sample, labels)
+		for i, distance := range prior.AllDistances(s.threads, clusters, sample, labels)[:sample.Rows] {
+			gains[labels[i]] += float64(end.sign) * float64(distance)
+		}
+	}
+	numbers, byDim := make([]int32, len(dims)), ascendingOrder(dims)
+	for place, k := range ascendingOrder(gains) {
+		numbers[k] = int32(byDim[place])
+	}
+	for i, k := range labels[:sample.Rows] {
+		labels[i] = numbers[k]
+	}
+	return labels
+}
+
+func equalSubspaces(k, rank, dim int) prior.Prior {
+	return prior.New(k, rank, slices.Repeat([]int{dim}, k))
+}
+
+// ascendingOrder lists the positions of values from the smallest to the largest.
+func ascendingOrder[T cmp.Ordered](values []T) []int {
+	order := make([]int, len(values))
+	for i := range order {
+		order[i] = i
+	}
+	slices.SortStableFunc(order, func(a, b int) int { return cmp.Compare(values[a], values[b]) })
+	return order
 }

@@ -10,14 +10,6 @@ import (
 	"jfa-pipe/internal/prior"
 )
 
-const (
-	// Rival seedings share this many multiplications a round, so small problems get many and large ones none.
-	rivalBudget = 1e7
-	maxRivals   = 10
-	rivalRounds = 30
-	rivalMargin = 0.6 // the share of the graph partition's cost that a rival must get below
-)
-
 // seedSubspaces starts the clusters of mode n from a neighbour graph of its own rows.
 func (s *state) seedSubspaces(ctx context.Context, n int, rng *rand.Rand) error {
 	m := s.factors[n]
@@ -27,8 +19,8 @@ func (s *state) seedSubspaces(ctx context.Context, n int, rng *rand.Rand) error 
 
 // seedSubspacesAt partitions a sample of mode n's rows by a neighbour graph of the given
 // coordinates, fits the subspaces to that partition, and gives every other row the nearest
-// one. With chooseDim set it may lower the default subspace dimension to suit the data.
-func (s *state) seedSubspacesAt(ctx context.Context, n int, rows []int, coordinates graph.Points, chooseDim bool, rng *rand.Rand) error {
+// one. With freeDim set it may lower the default subspace dimension to suit the data.
+func (s *state) seedSubspacesAt(ctx context.Context, n int, rows []int, coordinates graph.Points, freeDim bool, rng *rand.Rand) error {
 	m := s.factors[n]
 	sample := selectRows(m.points, rows)
 	views := []graph.Points{coordinates}
@@ -42,10 +34,11 @@ func (s *state) seedSubspacesAt(ctx context.Context, n int, rows []int, coordina
 	if err != nil {
 		return err
 	}
-	if chooseDim && len(s.options.SubspaceDims) == 0 {
-		s.setSubspaceDim(s.clearestDim(sample, labels))
+	refine := s.challenge
+	if freeDim && len(s.options.SubspaceDims) == 0 {
+		refine = s.chooseDim
 	}
-	if labels, err = s.challenge(ctx, sample, labels, rng); err != nil {
+	if labels, err = refine(ctx, sample, labels, rng); err != nil {
 		return err
 	}
 	if len(rows) < m.points.Rows {
@@ -68,31 +61,11 @@ func (s *state) bestPartition(ctx context.Context, sample *panel.Matrix, views [
 		if err != nil {
 			return nil, err
 		}
-		if labels = panel.NewLabels(labels); best == nil || prior.Lower(cost(labels), cost(best)) {
+		if labels = s.matchDims(sample, panel.NewLabels(labels)); best == nil || prior.Lower(cost(labels), cost(best)) {
 			best = labels
 		}
 	}
 	return best, nil
-}
-
-// challenge returns labels, or a partition from k-means++ seeds whose K-subspaces cost is far lower.
-// Neighbours mislead where subspaces cross; elsewhere a slightly lower cost says little.
-func (s *state) challenge(ctx context.Context, sample *panel.Matrix, labels []int32, rng *rand.Rand) ([]int32, error) {
-	work := float64(sample.Rows) * float64(sample.Rank) * float64(s.settings.Clusters*(slices.Max(s.settings.SubspaceDims)+1))
-	rivals := int(min(rivalBudget/work, maxRivals))
-	if rivals == 0 {
-		return labels, nil
-	}
-	held, err := prior.Lloyd(ctx, s.threads, s.newPrior(), sample, slices.Clone(labels), rivalRounds)
-	if err != nil {
-		return nil, err
-	}
-	rival := slices.Clone(labels)
-	_, cost, err := prior.BestOf(ctx, s.threads, s.newPrior(), sample, rival, rivals, rivalRounds, rng)
-	if err == nil && cost < rivalMargin*held {
-		return rival, nil
-	}
-	return labels, err
 }
 
 func selectRows(points *panel.Matrix, rows []int) *panel.Matrix {

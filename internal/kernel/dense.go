@@ -40,22 +40,30 @@ func matMulGo(c []float32, ldc int, a []float32, aRow, aCol int, b []float32, ld
 // Gram sets dst[f*stride+g] to the sum over i < n of rows[i*stride+f] *
 // rows[i*stride+g], for f < rank and g < stride.
 func Gram(dst, rows []float32, stride, rank, n int) {
-	need(isStride(stride) && rank <= stride && len(dst) >= rank*stride && len(rows) >= n*stride, "Gram")
-	if n == 0 {
-		clear(dst[:rank*stride])
-		return
-	}
-	// Bands of 16 rows from the diagonal rightwards; the rest is their mirror.
+	need(isStride(stride) && 0 <= rank && rank <= stride && len(dst) >= rank*stride && len(rows) >= n*stride, "Gram")
+	clear(dst[:rank*stride])
+	AddUpperGram(dst, rows, stride, rank, n)
+	Mirror(dst, stride, rank)
+}
+
+// AddUpperGram adds to dst what Gram would store, but may skip what lies below
+// the diagonal. A sum over many calls needs only one Mirror, at its end.
+func AddUpperGram(dst, rows []float32, stride, rank, n int) {
+	need(isStride(stride) && rank <= stride && len(dst) >= rank*stride && len(rows) >= n*stride, "AddUpperGram")
 	for i := 0; i < n; i += depthTile {
 		for f := 0; f < rank; f += line {
 			band := rows[i*stride+f:]
-			matMul(dst[f*stride+f:], stride, band, 1, stride, band, stride, min(line, rank-f), stride-f, min(depthTile, n-i), i > 0)
+			matMul(dst[f*stride+f:], stride, band, 1, stride, band, stride, min(line, rank-f), stride-f, min(depthTile, n-i), true)
 		}
 	}
+}
+
+// Mirror fills in what AddUpperGram skipped.
+func Mirror[T float32 | float64](gram []T, stride, rank int) {
 	for f := line; f < rank; f++ {
-		row := dst[f*stride:][:f&^(line-1)]
+		row := gram[f*stride:][:f&^(line-1)]
 		for g := range row {
-			row[g] = dst[g*stride+f]
+			row[g] = gram[g*stride+f]
 		}
 	}
 }

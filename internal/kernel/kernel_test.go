@@ -68,6 +68,11 @@ func TestGram(t *testing.T) {
 				}
 			}
 			check(t, random(rng, rank*stride), want, 2e-5, func(dst []float32) { Gram(dst, rows, stride, rank, n) })
+			check(t, make([]float32, rank*stride), want, 2e-5, func(dst []float32) {
+				AddUpperGram(dst, rows, stride, rank, n/3)
+				AddUpperGram(dst, rows[n/3*stride:], stride, rank, n-n/3)
+				Mirror(dst, stride, rank)
+			})
 		}
 	})
 }

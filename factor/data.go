@@ -16,15 +16,13 @@ type data interface {
 	sizes() []int
 	rowSquares(mode int) []float32
 	// products hands out, in parallel, X unfolded along a mode times the other modes' factors.
+	// It may overwrite that mode's flat copy.
 	products(ctx context.Context, threads, mode int, factors []*mode, visit visitor) error
 	// entries calls visit with each nonzero's indices and value.
 	entries(ctx context.Context, visit func(index [3]int32, value float64)) error
 }
 
-type matrixData struct {
-	*sparse.Matrix
-	transposed []float32 // XᵀDH
-}
+type matrixData struct{ *sparse.Matrix }
 
 func (x *matrixData) sizes() []int {
 	rows, cols := x.Dims()
@@ -39,10 +37,9 @@ func (x *matrixData) products(ctx context.Context, threads, mode int, factors []
 	if mode == 0 {
 		return x.Mul(ctx, threads, w.flat, stride, visit)
 	}
-	if len(x.transposed) != len(w.flat) {
-		x.transposed = kernel.Alloc(len(w.flat))
-	}
-	err := x.TransMul(ctx, threads, x.transposed[:w.points.Rows*stride], stride, func(start int, dst []float32) {
+	// W's flat copy is about to be rewritten from its panels, so it can hold the product
+	// until then. That keeps a third less in cache.
+	err := x.TransMul(ctx, threads, w.flat[:w.points.Rows*stride], stride, func(start int, dst []float32) {
 		rows := h.panel(start / kernel.Lanes)
 		kernel.FromPanel(dst, stride, rows.h, rank, rows.d)
 	})
@@ -50,7 +47,7 @@ func (x *matrixData) products(ctx context.Context, threads, mode int, factors []
 		return err
 	}
 	size := kernel.Lanes * stride
-	w.points.Each(threads, func(worker, p int) { visit(worker, p*kernel.Lanes, x.transposed[p*size:][:size]) })
+	w.points.Each(threads, func(worker, p int) { visit(worker, p*kernel.Lanes, w.flat[p*size:][:size]) })
 	return nil
 }
 

@@ -115,9 +115,7 @@ func (r *recorder) record(m *mode, worker, p int, w *workspace, t tally) {
 		flat = m.flat[p*len(flat):][:len(flat)]
 	}
 	kernel.FromPanel(flat, w.stride, w.h, w.rank, w.d)
-	kernel.Gram(w.gram, flat, w.stride, w.rank, kernel.Lanes)
-	part := r.gram.Part(worker)
-	kernel.LaneCombine(part, part, panel.Ones, w.gram, panel.Ones, len(part)/kernel.Lanes)
+	kernel.AddUpperGram(r.gram.Part(worker), flat, w.stride, w.rank, kernel.Lanes)
 	r.gram.Done(worker, p)
 
 	switch {
@@ -137,6 +135,7 @@ func (r *recorder) finish(m *mode) (total tally) {
 		total.add(t)
 	}
 	copy(m.gram, r.gram.Total())
+	kernel.Mirror(m.gram, kernel.Pad(m.points.Rank), m.points.Rank)
 	m.sphere, m.absolute = total.sphere, total.absolute
 	return total
 }
@@ -145,13 +144,13 @@ func (r *recorder) finish(m *mode) (total tally) {
 func fixedMode(factor Dense, gain float64, threads int) *mode {
 	rank, stride := factor.Cols, kernel.Pad(factor.Cols)
 	m := &mode{points: &panel.Matrix{Rows: factor.Rows, Rank: rank}, flat: factor.padded(gain)}
-	sum := panel.NewSum(threads, stride*stride)
+	sum := panel.NewSum(threads, rank*stride)
 	sum.Reset(factor.Rows)
 	m.points.Each(threads, func(worker, p int) {
-		flat := m.flat[p*kernel.Lanes*stride:]
-		kernel.MatMul(sum.Part(worker), stride, flat, 1, stride, flat, stride, rank, stride, kernel.Lanes, true)
+		kernel.AddUpperGram(sum.Part(worker), m.flat[p*kernel.Lanes*stride:], stride, rank, kernel.Lanes)
 		sum.Done(worker, p)
 	})
 	m.gram = sum.Total()
+	kernel.Mirror(m.gram, stride, rank)
 	return m
 }

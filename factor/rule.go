@@ -59,7 +59,6 @@ type workspace struct {
 	target       []float32
 	rhs, temp    []float32
 	flat, flat2  []float32 // 64 row-major rows each
-	gram         []float32
 	spare        rows
 	prior        prior.Scratch
 }
@@ -82,7 +81,7 @@ func (ws workspaces) of(worker int) *workspace {
 			rank: rank, stride: stride,
 			product: newPanel(), target: newPanel(), rhs: newPanel(), temp: newPanel(),
 			flat: kernel.Alloc(kernel.Lanes * stride), flat2: kernel.Alloc(kernel.Lanes * stride),
-			gram: kernel.Alloc(stride * stride), spare: newRows(rank),
+			spare: newRows(rank),
 		}
 	}
 	return ws.all[worker]

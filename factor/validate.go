@@ -110,8 +110,8 @@ func MemoryNeeded(rows, cols int, opts Options) int64 {
 	opts.Method = cmp.Or(opts.Method, JNKM)
 	rank := int64(max(opts.rankFor([]int{rows, cols}), 1))
 	stride := int64(kernel.Pad(int(rank)))
-	// H twice, in the loop and in the result; W in three layouts, its product and the best restart's copy.
-	perRow, perCol := 4*(2*rank+8), 4*(3*rank+3*stride)
+	// H twice, in the loop and in the result; W in two layouts, in the labeller and in two restarts' models.
+	perRow, perCol := 4*(2*rank+8), 4*(3*rank+2*stride)
 	if opts.Schedule == MBI || opts.Schedule == CyclicThenMBI {
 		perRow, perCol = 2*perRow, 2*perCol
 	}

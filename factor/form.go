@@ -78,7 +78,7 @@ func (f form) newPlacer(sys *system, clusters prior.Prior, weights penalties) *p
 	p := &placer{system: sys, prior: clusters, lambda: float32(weights.lambda)}
 	switch {
 	case f.volMin:
-		p.rule = simplex{sys}
+		p.rule = newSimplex(sys)
 	case f.spherical:
 		p.mu = float32(weights.mu)
 		p.rule = &sphere{nonnegative: newNonnegative(sys, 0, 0), mu: p.mu}

@@ -1,12 +1,36 @@
 package factor
 
 import (
+	"gonum.org/v1/gonum/floats"
+
 	"jfa-pipe/internal/kernel"
 	"jfa-pipe/internal/panel"
 )
 
 // simplex is VolMin's rule for H: least squares with h ≥ 0 and Σh = 1.
-type simplex struct{ *system }
+type simplex struct {
+	*system
+	// level equals G along the simplex, and is as stiff across it as along it.
+	level *system
+}
+
+func newSimplex(sys *system) simplex {
+	rank := float64(sys.rank)
+	means, mean := make([]float64, sys.rank), 0.0
+	for f := range means {
+		means[f] = floats.Sum(sys.exact[f*sys.stride:][:sys.rank]) / rank
+		mean += means[f] / rank
+	}
+	across := spread(sys.exact, sys.rank) / (rank * rank * max(rank-1, 1))
+	level := make([]float64, len(sys.exact))
+	for f := range means {
+		for g := range means {
+			level[f*sys.stride+g] = sys.at(f, g) - means[f] - means[g] + mean + across
+		}
+		level[f*sys.stride+f] += 1e-6 * sys.at(f, f) // covers rounding in G when vertices nearly coincide
+	}
+	return simplex{sys, newSystem(sys.rank, level)}
+}
 
 // guess is the vertex that fits best.
 func (r simplex) guess(w *workspace) {
@@ -25,54 +49,53 @@ func (r simplex) guess(w *workspace) {
 	*w.d = *panel.Ones
 }
 
+// step sweeps over h ≥ 0 alone, with the sum's multiplier at its present estimate, scales
+// the result back to the simplex, and moves to the best point on the way there. That
+// way always leads downhill, and is empty only at the optimum.
 func (r simplex) step(w *workspace, lambda float32, sweeps int) {
-	// Half the downhill gradient: p + λt − (G + λI)h.
-	r.times(w.temp, w.h)
-	w.combine(w.temp, w.temp, panel.MinusOne, w.h, panel.Filled(-lambda))
-	w.combine(w.temp, w.temp, panel.Ones, w.pulled(lambda), panel.Ones)
-
-	kernel.FromPanel(w.flat, r.stride, w.h, r.rank, nil)
-	kernel.FromPanel(w.flat2, r.stride, w.temp, r.rank, nil)
-	for l, label := range w.labels {
-		if label < 0 {
-			continue
-		}
-		for range sweeps {
-			r.exchange(w.flat[l*r.stride:][:r.rank], w.flat2[l*r.stride:][:r.rank], lambda)
-		}
+	size, pull := len(w.h), panel.Filled(lambda)
+	downhill, next := w.flat[:size], w.flat2[:size]
+	r.times(downhill, w.h)
+	w.combine(downhill, downhill, panel.MinusOne, w.h, panel.Filled(-lambda))
+	w.combine(downhill, downhill, panel.Ones, w.pulled(lambda), panel.Ones)
+	multipliers := w.dot(downhill, w.h)
+	for f := range r.rank {
+		slopes := downhill[f*kernel.Lanes:][:kernel.Lanes]
+		kernel.LaneCombine(slopes, slopes, panel.Ones, multipliers[:], panel.MinusOne, 1)
 	}
-	kernel.ToPanel(w.h, w.flat, r.stride, r.rank)
+
+	r.level.times(w.temp, w.h)
+	w.combine(w.temp, w.temp, panel.Ones, w.h, pull)
+	w.combine(w.temp, w.temp, panel.Ones, downhill, panel.Ones)
+	copy(next, w.h)
+	kernel.Sweep(next, w.temp, r.level.gram, r.stride, r.rank, panel.Ones, pull, sweeps)
+	found := r.scaleToSimplex(w, next)
+
+	move := w.rhs
+	w.combine(move, next, &found, w.h, panel.MinusOne)
+	r.level.times(w.temp, move)
+	w.combine(w.temp, w.temp, panel.Ones, move, pull)
+	slopes, curvatures := w.dot(move, downhill), w.dot(move, w.temp)
+	var taken, left kernel.Lane
+	for l, slope := range slopes {
+		if slope > 0 && found[l] > 0 {
+			taken[l] = slope / max(curvatures[l], slope)
+		}
+		left[l] = 1 - taken[l]
+	}
+	w.combine(w.h, w.h, &left, next, &taken)
+	r.scaleToSimplex(w, w.h) // keeps rounding from adding up
 }
 
-// exchange is a pass of coordinate descent in which each coordinate trades weight
-// with the largest, so the row stays on the simplex and stops only at the optimum.
-func (r simplex) exchange(h, downhill []float32, lambda float32) {
-	pivot := 0
-	for f, v := range h {
-		if v > h[pivot] {
-			pivot = f
+// scaleToSimplex makes each row of h sum to one. The result is 1 for the rows where it could, and else 0.
+func (r simplex) scaleToSimplex(w *workspace, h []float32) (done kernel.Lane) {
+	var scales kernel.Lane
+	kernel.MatMul(scales[:], kernel.Lanes, panel.Ones[:], 0, 0, h, kernel.Lanes, 1, kernel.Lanes, r.rank, false)
+	for l, sum := range scales {
+		if sum > 0 {
+			scales[l], done[l] = 1/sum, 1
 		}
 	}
-	pivotRow := r.gram[pivot*r.stride:][:len(downhill)]
-	var others float32
-	for f := range h {
-		slope := downhill[f] - downhill[pivot]
-		if f == pivot || h[f] == 0 && slope <= 0 {
-			continue
-		}
-		row := r.gram[f*r.stride:][:len(downhill)]
-		// The floor covers rounding in G when two vertices nearly coincide.
-		ends := row[f] + pivotRow[pivot]
-		curvature := max(ends-2*row[pivot], 1e-6*ends, tinySquare) + 2*lambda
-		move := min(max(slope/curvature, -h[f]), h[pivot])
-		h[f] += move
-		h[pivot] -= move
-		others += h[f]
-		for g := range downhill {
-			downhill[g] -= move * (row[g] - pivotRow[g])
-		}
-		downhill[f] -= move * lambda
-		downhill[pivot] += move * lambda
-	}
-	h[pivot] = max(1-others, 0) // keeps rounding from adding up
+	w.scale(h, &scales)
+	return done
 }

@@ -1,12 +1,15 @@
 package factor
 
 import (
+	"cmp"
 	"context"
 	"math"
 	"math/rand/v2"
 	"slices"
 
 	"jfa-pipe/internal/kernel"
+	"jfa-pipe/internal/parallel"
+	"jfa-pipe/internal/prior"
 )
 
 func tensorRecipe(method Method) recipe {
@@ -29,19 +32,9 @@ func tensorRecipe(method Method) recipe {
 	}
 }
 
-// startTensor runs plain nonnegative PARAFAC, then clusters. From random factors
-// that often spends two components on one group and none on another, so it first
-// fits some spare components and keeps those that are hardest to do without.
+// startTensor runs plain nonnegative PARAFAC, then clusters.
 func startTensor(ctx context.Context, s *state, _ int, rng *rand.Rand) error {
-	rank, wider := s.settings.Rank, *s.problem
-	wider.settings.Rank = rank + rank/2 + 2
-	wide := newState(&wider)
-	err := wide.factorizeFrom(ctx, func(_, _, _ int) float32 { return rng.Float32() })
-	if err != nil {
-		return err
-	}
-	kept, stride := wide.essentialComponents(rank), kernel.Pad(wider.settings.Rank)
-	if err := s.factorizeFrom(ctx, func(n, i, f int) float32 { return wide.factors[n].flat[i*stride+kept[f]] }); err != nil {
+	if err := s.bestPARAFAC(ctx, rng); err != nil {
 		return err
 	}
 	if err := s.seedTensorClusters(ctx, rng); err != nil {
@@ -55,6 +48,42 @@ func (s *state) seedTensorClusters(ctx context.Context, rng *rand.Rand) error {
 		return s.seedSubspaces(ctx, s.clustered[0], rng)
 	}
 	return s.seedClusters(ctx, s.primary(), kMeansSeedings, rng)
+}
+
+// bestPARAFAC keeps the best of as many tries as the tensor's size allows, run side by side.
+func (s *state) bestPARAFAC(ctx context.Context, rng *rand.Rand) error {
+	const budget, maxTries = 1e6, 8 // multiplications in one product, over all tries
+	tries := int(min(budget/float64(s.data.(tensorData).NNZ())/float64(kernel.Pad(s.settings.Rank)), maxTries))
+	if tries < 2 {
+		return s.factorizeAfresh(ctx, rng)
+	}
+	alone, seed := *s.problem, rng.Uint64()
+	alone.threads = 1
+	rivals, errs := make([]*state, tries), make([]error, tries)
+	parallel.For(s.threads, tries, func(_, try int) {
+		rivals[try] = newState(&alone)
+		errs[try] = rivals[try].factorizeAfresh(ctx, rand.New(rand.NewPCG(seed, uint64(try))))
+	})
+	for try, rival := range rivals {
+		if try == 0 || prior.Lower(rival.fit, s.fit) {
+			s.factors, s.fit = rival.factors, rival.fit
+		}
+	}
+	return cmp.Or(errs...)
+}
+
+// factorizeAfresh runs plain PARAFAC from random factors. That often spends two components
+// on one group and none on another, so it first fits some spare components and keeps
+// those that are hardest to do without.
+func (s *state) factorizeAfresh(ctx context.Context, rng *rand.Rand) error {
+	rank, wider := s.settings.Rank, *s.problem
+	wider.settings.Rank = rank + rank/2 + 2
+	wide := newState(&wider)
+	if err := wide.factorizeFrom(ctx, func(_, _, _ int) float32 { return rng.Float32() }); err != nil {
+		return err
+	}
+	kept, stride := wide.essentialComponents(rank), kernel.Pad(wider.settings.Rank)
+	return s.factorizeFrom(ctx, func(n, i, f int) float32 { return wide.factors[n].flat[i*stride+kept[f]] })
 }
 
 // factorizeFrom runs plain PARAFAC from the given entries of the factors other than H.

@@ -20,7 +20,7 @@ func volMinRecipe(method Method) recipe {
 			return max(clusters, 2)
 		},
 		subspaceDim: func(clusters, latent, _ int) int { return min(max((latent+1)/clusters-1, 1), latent-1) },
-		restarts:    once, maxIter: 200, tol: 1e-3, sweeps: 2,
+		restarts:    once, maxIter: 200, tol: 1e-3, sweeps: 3,
 		start: startVolMin, weights: volMinWeights,
 	}
 }
@@ -82,7 +82,7 @@ func (s *state) startFromSISAL(ctx context.Context, rng *rand.Rand) error {
 		return err
 	}
 	s.updateLabels(m)
-	return nil
+	return s.reclaimSmallCluster(ctx, m, rng)
 }
 
 // startSimplexFromTopics puts a vertex at the mean of each group of a sample, if the

@@ -10,13 +10,23 @@ import (
 	"gonum.org/v1/gonum/stat/distmv"
 )
 
-// oracle is told what a clustering has to find out. It labels with the planted
-// W and a Gaussian for each class, fitted to that class's true members. It
-// estimates W by least squares from the planted H, without the outliers.
-var oracle = method{name: "Oracle", oracle: func(t trial) (answer, error) {
+// An oracle is told what a method has to find out. It labels with the planted W
+// and a Gaussian for each class, fitted to that class's true members. It
+// estimates W by least squares from the planted H, clipped at zero if the planted
+// W is nonnegative.
+var (
+	oracle = method{name: "Oracle", oracle: func(t trial) (answer, error) {
+		return consultOracle(t, func(i int) bool { return !t.planted.Outlier[i] })
+	}}
+	// Every cost in the paper counts the outliers as it does other samples.
+	oracleWithOutliers = method{name: "Oracle, fitting outliers too", oracle: func(t trial) (answer, error) {
+		return consultOracle(t, func(int) bool { return true })
+	}}
+)
+
+func consultOracle(t trial, fitted func(i int) bool) (answer, error) {
 	p := t.planted
 	var coordinates, w mat.Dense
-	// The ridge only matters where a generated W has dependent columns.
 	if err := solveRidge(&coordinates, p.W, p.X.T()); err != nil {
 		return answer{}, err
 	}
@@ -24,14 +34,16 @@ var oracle = method{name: "Oracle", oracle: func(t trial) (answer, error) {
 	if err != nil {
 		return answer{}, err
 	}
-	inlier := func(i int) bool { return !p.Outlier[i] }
-	if err := solveRidge(&w, rowsWhere(p.H, inlier), rowsWhere(p.X, inlier)); err != nil {
+	if err := solveRidge(&w, rowsWhere(p.H, fitted), rowsWhere(p.X, fitted)); err != nil {
 		return answer{}, err
 	}
+	if mat.Min(p.W) >= 0 {
+		w.Apply(func(_, _ int, v float64) float64 { return max(v, 0) }, &w)
+	}
 	return answer{labels, []*mat.Dense{mat.DenseCopyOf(w.T())}}, nil
-}}
+}
 
-// solveRidge minimises ‖a·dst − b‖ with the slightest of ridges.
+// solveRidge minimises ‖a·dst − b‖ with a slight ridge, in case a's columns are dependent.
 func solveRidge(dst *mat.Dense, a, b mat.Matrix) error {
 	var gram, products mat.Dense
 	gram.Mul(a.T(), a)

@@ -23,42 +23,39 @@ func tensorLyRace(ctx context.Context, b *bench) (string, error) {
 	if err != nil {
 		return "", err
 	}
-	table := [][]string{{"Rank", "TensorLy's error", "Our error", "TensorLy, whole fit, ms", "TensorLy, to within 0.1%, ms", "Our whole fit, ms", "Times faster"}}
+	job, err := json.Marshal(map[string]any{"tensor": data.X, "rank": enronGroups, "margin": sameFit})
+	if err != nil {
+		return "", err
+	}
+	output, err := b.runPython(ctx, job, "tensorly_hals.py")
+	if err != nil {
+		return "", err
+	}
 	var peer struct {
 		Version               string
 		Error, Whole, Seconds float64
 	}
-	for _, rank := range []int{enronGroups, 2 * enronGroups} {
-		job, err := json.Marshal(map[string]any{"tensor": data.X, "rank": rank, "margin": sameFit})
-		if err != nil {
-			return "", err
-		}
-		output, err := b.runPython(ctx, job, "tensorly_hals.py")
-		if err != nil {
-			return "", err
-		}
-		if err := json.Unmarshal(output, &peer); err != nil {
-			return "", err
-		}
-		seconds, relativeError := math.Inf(1), 0.0
-		for range repeats {
-			began := time.Now()
-			fit, err := factor.FitTensor(ctx, data.X, factor.Options{Clusters: rank, Lambda: new(0.0)})
-			if err != nil {
-				return "", err
-			}
-			seconds, relativeError = min(seconds, time.Since(began).Seconds()), fit.RelativeError
-		}
-		ratio := number(peer.Seconds / seconds)
-		if relativeError > peer.Error*(1+sameFit) {
-			ratio = "**fit not reached**"
-		}
-		table = append(table, []string{
-			fmt.Sprint(rank), fmt.Sprintf("%.4f", peer.Error), fmt.Sprintf("%.4f", relativeError),
-			number(1000 * peer.Whole), number(1000 * peer.Seconds), number(1000 * seconds), ratio,
-		})
+	if err := json.Unmarshal(output, &peer); err != nil {
+		return "", err
 	}
-	return markdownTable(0, table...) + "\nTensorLy " + peer.Version + ".\n", nil
+	seconds, relativeError := math.Inf(1), 0.0
+	for range repeats {
+		began := time.Now()
+		fit, err := factor.FitTensor(ctx, data.X, factor.Options{Clusters: enronGroups, Lambda: new(0.0)})
+		if err != nil {
+			return "", err
+		}
+		seconds, relativeError = min(seconds, time.Since(began).Seconds()), fit.RelativeError
+	}
+	verdict := fmt.Sprintf("JTKM gets to the same fit %.0f times sooner.", peer.Seconds/seconds)
+	if relativeError > peer.Error*(1+sameFit) {
+		verdict = "**JTKM did not reach TensorLy's fit.**"
+	}
+	return markdownTable(1,
+		[]string{"Method", "Relative error", "Time to within 0.1%, ms", "Whole default fit, ms"},
+		[]string{"TensorLy " + peer.Version, fmt.Sprintf("%.4f", peer.Error), number(1000 * peer.Seconds), number(1000 * peer.Whole)},
+		[]string{"JTKM, λ = 0", fmt.Sprintf("%.4f", relativeError), "", number(1000 * seconds)},
+	) + "\n" + verdict + "\n", nil
 }
 
 // tensorScaling grows the entries of a generated tensor, and then its volume.

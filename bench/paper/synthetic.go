@@ -37,7 +37,7 @@ func setLatentSNR(m *synth.Model, snr float64) { m.LatentSNR = snr }
 var nmfByLatentSNR = simulation{
 	axis: "SNR₂, dB", settings: []float64{3, 6, 9, 12, 15, 18}, reading: synth.Amplitude,
 	generate: vary(synth.PaperModel, synth.NMF, setLatentSNR),
-	rows: withPaperPenalties(jnkmAsPaper, []row{
+	rows: withVariant(jnkmAsPaper, []row{
 		{method: jnkm, ours: true,
 			accuracy: []float64{88.1, 95.12, 96.51, 96.13, 96.43, 95.65},
 			mse:      []float64{-28.09, -27.82, -27.54, -26.59, -26.91, -26.26},
@@ -66,7 +66,7 @@ var nmfByLatentSNR = simulation{
 var nmfByDataSNR = simulation{
 	axis: "SNR₁, dB", settings: []float64{5, 10, 15, 20, 25, 30}, reading: synth.Amplitude,
 	generate: vary(synth.PaperModel, synth.NMF, func(m *synth.Model, snr float64) { m.DataSNR = snr }),
-	rows: withPaperPenalties(jnkmAsPaper, []row{
+	rows: withVariant(jnkmAsPaper, []row{
 		{method: jnkm, ours: true,
 			accuracy: []float64{93.28, 94.69, 95.73, 96.33, 96.43, 96.04},
 			mse:      []float64{-18.03, -23.95, -26.71, -27.17, -27.09, -26.19},
@@ -97,7 +97,7 @@ var nmfByClusters = simulation{
 	generate: vary(synth.PaperModel, synth.NMF, func(m *synth.Model, k float64) {
 		m.Clusters, m.Samples, m.DataSNR, m.LatentSNR = int(k), 100*int(k), 6, 8
 	}),
-	rows: withPaperPenalties(jnkmAsPaper, []row{
+	rows: withVariant(jnkmAsPaper, []row{
 		{method: jnkm, ours: true,
 			accuracy: []float64{97.6, 97.5, 97.43, 97.37, 96.88, 96.63, 95.48},
 			mse:      []float64{-4.7, -7.52, -25.08, -24.77, -24.3, -24.17, -23.81}},
@@ -110,12 +110,13 @@ var nmfByClusters = simulation{
 var volMinByLatentSNR = simulation{
 	axis: "SNR₂, dB", settings: []float64{3, 6, 9, 12, 15, 18}, reading: synth.Amplitude,
 	generate: vary(synth.PaperModel, synth.VolMin, setLatentSNR),
-	rows: append([]row{
+	// The paper gives no penalties for JVKM, and its MSE takes a far stronger pull than the default.
+	rows: append(withVariant(joint("JVKM, λ = 10⁵", factor.Options{Method: factor.JVKM, Lambda: new(1e5)}), []row{
 		{method: jvkm, ours: true,
 			accuracy: []float64{67.9, 87.98, 95.16, 96.54, 96.94, 97.29},
 			mse:      []float64{-21.09, -27.75, -29.14, -29.79, -30.7, -30.98},
 			seconds:  []float64{3.02, 2.5, 2.17, 2.1, 1.99, 2.24}},
-	}, withPaperPenalties(jnkmAsPaper, []row{
+	}), withVariant(jnkmAsPaper, []row{
 		{method: jnkm, ours: true,
 			accuracy: []float64{58.46, 75.68, 85.52, 89.74, 91.43, 92.56},
 			mse:      []float64{-0.11, 0.03, 0.22, 0.21, 0.34, 0.62},
@@ -134,6 +135,7 @@ var volMinByLatentSNR = simulation{
 			accuracy: []float64{14.28, 14.47, 14.66, 14.98, 15, 15.28},
 			seconds:  []float64{1.89, 2.03, 1.69, 1.67, 1.68, 1.87}},
 		{method: oracle},
+		{method: oracleWithOutliers},
 	})...),
 }
 
@@ -159,7 +161,7 @@ var tensorByRank = simulation{
 var subspacesByLatentSNR = simulation{
 	axis: "SNR₂, dB", settings: []float64{3, 5, 7, 9, 11, 13, 15}, reading: synth.Power,
 	generate: vary(synth.PaperSubspaceModel, synth.Subspace, setLatentSNR),
-	rows: withPaperPenalties(
+	rows: withVariant(
 		joint("JNKS, paper's penalties", factor.Options{Method: factor.JNKS, SubspaceDims: []int{2}, Lambda: new(1.0), Eta: new(0.5)}),
 		[]row{
 			{method: joint("JNKS", factor.Options{Method: factor.JNKS, SubspaceDims: []int{2}}), ours: true,
@@ -171,8 +173,8 @@ var subspacesByLatentSNR = simulation{
 		}),
 }
 
-// withPaperPenalties repeats the first row for the same method under the paper's penalties.
-func withPaperPenalties(m method, rows []row) []row {
+// withVariant repeats the first row for the same method under other penalties.
+func withVariant(m method, rows []row) []row {
 	second := rows[0]
 	second.method = m
 	return append([]row{rows[0], second}, rows[1:]...)

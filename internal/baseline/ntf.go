@@ -3,6 +3,7 @@ package baseline
 import (
 	"context"
 	"math"
+	"math/rand/v2"
 
 	"jfa-pipe/internal/kernel"
 	"jfa-pipe/sparse"
@@ -20,24 +21,36 @@ func unfold(x *sparse.Tensor, mode int) unfolding {
 	return unfolding{offsets, permuted(x.Index[(mode+1)%3], order), permuted(x.Index[(mode+2)%3], order), permuted(x.Values, order)}
 }
 
-// NTF is nonnegative PARAFAC from a random start, followed by K-means on the
-// first mode's factor, with the others' columns at unit norm. No cell of x may
-// appear twice.
+// NTF is nonnegative PARAFAC, the best of a few random starts, followed by
+// K-means on the first mode's factor, with the others' columns at unit norm. No
+// cell of x may appear twice.
 func NTF(ctx context.Context, x *sparse.Tensor, c Config) (*Result, error) {
-	rng := c.rand()
-	var unfoldings [3]unfolding
-	var factors, products [3]*dense
-	for mode, size := range x.Dims {
-		unfoldings[mode] = unfold(x, mode)
-		factors[mode], products[mode] = randomDense(size, c.Rank, rng.Float64), newDense(size, c.Rank)
-	}
-	squares := 0.0
+	const starts = 4
+	unfoldings, squares := [3]unfolding{unfold(x, 0), unfold(x, 1), unfold(x, 2)}, 0.0
 	for _, v := range x.Values {
 		squares += float64(v) * float64(v)
 	}
+	var best [3]*dense
+	rng, bestCost := c.rand(), math.Inf(1)
+	for range starts {
+		if factors, cost := parafac(unfoldings, squares, c.Rank, rng); cost < bestCost {
+			best, bestCost = factors, cost
+		}
+	}
+	best[1].moveScaleTo(best[0])
+	best[2].moveScaleTo(best[0])
+	return c.twoStage(ctx, best[:]...)
+}
+
+// parafac runs alternating nonnegative least squares from random factors.
+func parafac(unfoldings [3]unfolding, squares float64, rank int, rng *rand.Rand) (factors [3]*dense, cost float64) {
+	var products [3]*dense
+	for mode, u := range unfoldings {
+		size := len(u.offsets) - 1
+		factors[mode], products[mode] = randomDense(size, rank, rng.Float64), newDense(size, rank)
+	}
 	previous := math.Inf(1)
 	for range alsMaxRounds {
-		var cost float64
 		for mode, u := range unfoldings {
 			factor, product, first, second := factors[mode], products[mode], factors[(mode+1)%3], factors[(mode+2)%3]
 			kernel.TensorMul(product.data, product.stride, u.offsets, u.first, u.second, u.values, first.data, second.data)
@@ -54,9 +67,7 @@ func NTF(ctx context.Context, x *sparse.Tensor, c Config) (*Result, error) {
 		}
 		previous = cost
 	}
-	factors[1].moveScaleTo(factors[0])
-	factors[2].moveScaleTo(factors[0])
-	return c.twoStage(ctx, factors[:]...)
+	return factors, cost
 }
 
 // reviveColumns gives an all-zero column small values, because alternating

@@ -102,6 +102,9 @@ func (p *problem) begin(ctx context.Context, restart int) (*state, error) {
 		if err := p.resolveWeights(p.recipe.weights(s)); err != nil {
 			return nil, err
 		}
+		if p.recipe.tolAfterStart != nil {
+			p.settings.Tol = valueOr(p.options.Tol, p.recipe.tolAfterStart(s))
+		}
 	}
 	s.setWeights(p.scaledWeights(p.settings))
 	s.measure()

@@ -11,26 +11,73 @@ import (
 const (
 	kMeansSeedings = 10
 	startIter      = 50
-	startTol       = 1e-4
+
+	// λ as a multiple of latentScale. A start from groups needs a firm pull, or NMF would move
+	// its components to where the squared error is and undo it. A start from NMF needs none.
+	firmPull   = 3
+	gentlePull = 0.05
+	// Under a firm pull the cost keeps creeping down long after the clusters have settled, as W's
+	// columns change length and draw the centres together. That only harms them, so stop early.
+	firmTol    = 2e-3
+	loosestTol = 3e-2
+	gentleTol  = 1e-4
+	plainTol   = 1e-5
 )
 
 func jnkmRecipe() recipe {
 	return recipe{
 		rank:     func(clusters int, _ []int) int { return clusters },
-		restarts: once, maxIter: 200, tol: 1e-4, sweeps: 1,
-		start: startJNKM, secondStage: clusterPlainNMF,
-		weights: func(s *state) penalties {
-			if s.twoStage() {
-				return penalties{}
-			}
-			return penalties{lambda: 1 * s.latentScale(), eta: 1e-5 * s.normScale()}
-		},
+		restarts: once, maxIter: 200, tol: gentleTol, sweeps: 1,
+		start: startJNKM, secondStage: clusterPlainNMF, weights: jnkmWeights, tolAfterStart: jnkmTol,
 	}
+}
+
+// startTol ends the NMF of a start. Dense data may be fitted so closely that rounding
+// would decide when it stops, and with it some labels; they get all the iterations.
+func (s *state) startTol() float64 {
+	if s.textLike() {
+		return gentleTol
+	}
+	return 0
 }
 
 // twoStage reports whether the user asked for plain factorization, then clustering.
 func (s *state) twoStage() bool { return s.options.Lambda != nil && *s.options.Lambda == 0 }
 
+// holdsGroups reports whether W's columns stand for groups that the iterations should keep.
+func (s *state) holdsGroups() bool {
+	if init := s.options.Init; init != nil {
+		return init.Settings.Lambda > 0 && init.Settings.Tol >= firmTol
+	}
+	return s.fromGroups
+}
+
+func jnkmWeights(s *state) penalties {
+	if s.twoStage() {
+		return penalties{}
+	}
+	pull := gentlePull
+	if s.holdsGroups() {
+		pull = firmPull
+	}
+	return penalties{lambda: pull * s.latentScale(), eta: 1e-5 * s.normScale()}
+}
+
+func jnkmTol(s *state) float64 {
+	// The creep is in proportion to what the factors explain, and tol to what they leave.
+	explained := (s.squaredNorm - s.fit) / (s.fit + 1e-6*s.squaredNorm)
+	switch {
+	case s.twoStage():
+		return plainTol
+	case !s.holdsGroups():
+		return min(max(gentleTol*explained, gentleTol), firmTol/2)
+	case s.matrix().Signed(): // the fit term cannot see half of such data, so it is a poor guide
+		return loosestTol
+	}
+	return min(max(10*firmTol*explained, firmTol), loosestTol)
+}
+
+// startJNKM suits the start to the data; docs/defaults.md gives the reasons.
 func startJNKM(ctx context.Context, s *state, restart int, rng *rand.Rand) error {
 	if s.twoStage() {
 		if err := s.startNNDSVD(ctx, restart, rng); err != nil {
@@ -39,10 +86,14 @@ func startJNKM(ctx context.Context, s *state, restart int, rng *rand.Rand) error
 		s.labelByLargestEntry()
 		return nil
 	}
-	if started, err := s.startFromTopics(ctx, restart, rng); started || err != nil {
+	start := s.startFromPoints
+	if s.textLike() {
+		start = s.startFromTopics
+	}
+	if started, err := start(ctx, restart, rng); started || err != nil {
 		return err
 	}
-	if err := s.startNMF(ctx, restart, startIter, startTol, rng); err != nil {
+	if err := s.startNMF(ctx, restart, startIter, s.startTol(), rng); err != nil {
 		return err
 	}
 	return s.clusterRows(ctx, rng)
@@ -56,8 +107,8 @@ func clusterPlainNMF(ctx context.Context, s *state, rng *rand.Rand) error {
 	return s.clusterRows(ctx, rng)
 }
 
-// clusterRows runs K-means on H. Where each component may be a cluster it starts from
-// that reading, which k-means++ would give up to split the large clusters.
+// clusterRows runs K-means on H. Where each component may be a topic it starts from
+// that reading, which k-means++ would give up to split the large topics.
 func (s *state) clusterRows(ctx context.Context, rng *rand.Rand) error {
 	m := s.primary()
 	if s.settings.Rank != s.settings.Clusters || !s.textLike() {

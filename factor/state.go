@@ -18,6 +18,8 @@ type state struct {
 	// weights stay zero while a start works, which makes its updates plain factorization.
 	weights penalties
 	fit     float64 // ‖X − model‖² as of the last update
+	// fromGroups is set by a start that made W's columns the means of groups of rows.
+	fromGroups bool
 
 	work     workspaces
 	recorder recorder

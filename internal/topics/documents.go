@@ -10,7 +10,7 @@ import (
 
 const (
 	// A term's background is the weight that all but this share of the pieces give it.
-	backgroundQuantile = 0.25
+	backgroundQuantile = 0.2
 	minTermWeight      = 1e-3
 )
 

@@ -73,6 +73,7 @@ func Partition(ctx context.Context, threads int, x *sparse.CSR, k int, rng *rand
 	if best == nil {
 		return nil, nil
 	}
+	docs.polish(partition{best.labels, k})
 	return best.labels, nil
 }
 

@@ -98,15 +98,15 @@ func mnistCurves(ctx context.Context, b *bench) (string, error) {
 	bySize.generate = func(size float64, number int) (trial, error) { return drawDigits(images, 10, int(size), number) }
 
 	var tables [2]string
-	var panels [2]panel
+	var charts [2]chart
 	for i, e := range []experiment{byClusters, bySize} {
 		results, err := e.run(ctx)
 		if err != nil {
 			return "", err
 		}
-		tables[i], panels[i] = e.summarise(results, "Accuracy, %", []string{"K", "images a digit"}[i], func(s scores) []float64 { return s.accuracy })
+		tables[i], charts[i] = e.summarise(results, "Accuracy, %", []string{"K", "images a digit"}[i], func(s scores) []float64 { return s.accuracy })
 	}
-	image, err := b.plot(ctx, "mnist", "Accuracy on MNIST", panels[:]...)
+	image, err := b.plot(ctx, "mnist", "Accuracy on MNIST", charts[:]...)
 	return image + tables[0] + "\n" + tables[1], err
 }
 
@@ -130,9 +130,9 @@ func drawDigits(images labelled, digits, each, number int) (trial, error) {
 }
 
 // summarise gives one measure as a table and as curves.
-func (e experiment) summarise(results [][]scores, measure, axis string, of func(scores) []float64) (string, panel) {
+func (e experiment) summarise(results [][]scores, measure, axis string, of func(scores) []float64) (string, chart) {
 	table := [][]string{append(headerRow(measure+" at "+axis, e.settings), "Trials")}
-	p := panel{XLabel: axis, YLabel: measure}
+	p := chart{XLabel: axis, YLabel: measure}
 	for m, method := range e.methods {
 		cells, c := []string{method.name}, curve{Name: method.name, X: e.settings}
 		for _, s := range results[m] {

@@ -63,6 +63,7 @@ func enronAnalysis(ctx context.Context, b *bench) (string, error) {
 	fit, err := factor.FitTensor(ctx, data.X, factor.Options{
 		Clusters: enronPeriods, Rank: enronGroups, ClusterModes: []int{monthMode},
 		Lambda: new(500.0), Mu: new(0.0), Eta: new(0.0), L1: enronL1,
+		Restarts: 10, Tol: new(1e-7), MaxIter: 2000,
 	})
 	if err != nil {
 		return "", err
@@ -72,7 +73,7 @@ func enronAnalysis(ctx context.Context, b *bench) (string, error) {
 	if err != nil {
 		return "", err
 	}
-	image, err := b.plot(ctx, "enron", "Enron's month clusters and the activity of its groups", data.periodPanel(fit.Labels), data.activityPanel(factors[monthMode]))
+	image, err := b.plot(ctx, "enron", "Enron's month clusters and the activity of its groups", data.periodChart(fit.Labels), data.activityChart(factors[monthMode]))
 	return fmt.Sprintf("%s%s\n%s\n%s", image, data.periodTable(fit.Labels), data.groupTable(factors), rivals), err
 }
 
@@ -152,16 +153,16 @@ func enronRivals(ctx context.Context, x *sparse.Tensor, ours []int32) (string, e
 	return markdownTable(1, table...), nil
 }
 
-func (d *enron) monthPanel(measure string) panel {
-	p := panel{YLabel: measure}
+func (d *enron) monthChart(measure string) chart {
+	p := chart{YLabel: measure}
 	for i := range d.emails {
 		p.Names = append(p.Names, d.month(i))
 	}
 	return p
 }
 
-func (d *enron) periodPanel(labels []int32) panel {
-	p := d.monthPanel("Emails")
+func (d *enron) periodChart(labels []int32) chart {
+	p := d.monthChart("Emails")
 	for k := range enronPeriods {
 		p.Curves = append(p.Curves, curve{Name: fmt.Sprint("Month cluster ", k), Bars: true})
 	}
@@ -172,8 +173,8 @@ func (d *enron) periodPanel(labels []int32) panel {
 	return p
 }
 
-func (d *enron) activityPanel(months *mat.Dense) panel {
-	p := d.monthPanel("Activity, relative to the group's peak")
+func (d *enron) activityChart(months *mat.Dense) chart {
+	p := d.monthChart("Activity, relative to the group's peak")
 	for f := range enronGroups {
 		c := curve{Name: fmt.Sprint("Group ", f), X: floats.Span(make([]float64, len(d.emails)), 0, float64(len(d.emails)-1)), Y: mat.Col(nil, f, months)}
 		if peak := floats.Max(c.Y); peak > 0 {

@@ -1,13 +1,18 @@
 package main
 
 import (
+	"context"
 	"errors"
 	"math"
+	"slices"
 
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
 	"gonum.org/v1/gonum/stat"
 	"gonum.org/v1/gonum/stat/distmv"
+
+	"jfa-pipe/internal/panel"
+	"jfa-pipe/internal/prior"
 )
 
 // An oracle is told what a method has to find out. It labels with the planted W
@@ -23,6 +28,20 @@ var (
 		return consultOracle(t, func(int) bool { return true })
 	}}
 )
+
+// idealKSubspaces is the best that JNKS's cluster term could do: it is given the
+// planted H, and starts from the true labels.
+var idealKSubspaces = method{name: "K-subspaces from the truth", oracle: func(t trial) (answer, error) {
+	const maxRounds = 100
+	var h []float32
+	for _, v := range t.planted.H.RawMatrix().Data {
+		h = append(h, float32(v))
+	}
+	subspaces := prior.New(t.clusters, t.rank, slices.Repeat([]int{t.rank / t.clusters}, t.clusters))
+	labels := panel.NewLabels(t.labels)
+	_, err := prior.Lloyd(context.Background(), 1, subspaces, panel.FromRows(h, len(t.labels), t.rank, t.rank), labels, maxRounds)
+	return answer{labels: labels[:len(t.labels)]}, err
+}}
 
 func consultOracle(t trial, fitted func(i int) bool) (answer, error) {
 	p := t.planted

@@ -11,8 +11,8 @@ import (
 	"path/filepath"
 )
 
-// panel and curve are what plot.py reads.
-type panel struct {
+// chart and curve are what plot.py reads.
+type chart struct {
 	XLabel string   `json:"xlabel"`
 	YLabel string   `json:"ylabel"`
 	LogX   bool     `json:"logx"`
@@ -35,9 +35,9 @@ func (c *curve) add(e estimate) {
 	c.Y, c.Error = append(c.Y, e.mean), append(c.Error, e.standardError)
 }
 
-// plot draws the panels side by side and returns the Markdown that shows them.
-func (b *bench) plot(ctx context.Context, name, caption string, panels ...panel) (string, error) {
-	input, err := json.Marshal(panels)
+// plot draws the charts side by side and returns the Markdown that shows them.
+func (b *bench) plot(ctx context.Context, name, caption string, charts ...chart) (string, error) {
+	input, err := json.Marshal(charts)
 	if err != nil {
 		return "", err
 	}

@@ -37,7 +37,7 @@ func lambdaSweep(ctx context.Context, b *bench) (string, error) {
 		}
 	}
 	image, err := b.plot(ctx, "lambda", "Accuracy and MSE against λ",
-		panel{XLabel: "λ", YLabel: "Accuracy, %", LogX: true, Curves: []curve{accuracy}},
-		panel{XLabel: "λ", YLabel: "Matched MSE of W, dB", LogX: true, Curves: []curve{mse}})
+		chart{XLabel: "λ", YLabel: "Accuracy, %", LogX: true, Curves: []curve{accuracy}},
+		chart{XLabel: "λ", YLabel: "Matched MSE of W, dB", LogX: true, Curves: []curve{mse}})
 	return image + markdownTable(1, table...), err
 }

@@ -170,6 +170,7 @@ var subspacesByLatentSNR = simulation{
 			{method: rival("LS3C", given(baseline.LS3C, 800.0), baseline.Config{}),
 				accuracy: []float64{82.9, 87.45, 89.51, 91.9, 93.74, 94.14, 95.81}},
 			{method: oracle},
+			{method: idealKSubspaces},
 		}),
 }
 

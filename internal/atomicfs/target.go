@@ -27,7 +27,7 @@ func resolve(path string) (string, error) {
 			return absolute(filepath.Join(existing, missing))
 		}
 		// Split, unlike Dir, leaves "link/.." for the file system to interpret.
-		parent, name := filepath.Split(strings.TrimRight(path, "/"+string(filepath.Separator)))
+		parent, name := filepath.Split(strings.TrimRight(filepath.FromSlash(path), string(filepath.Separator)))
 		if !errors.Is(err, fs.ErrNotExist) || name == "" || path == "." {
 			return "", err
 		}

@@ -111,11 +111,14 @@ func clusterPlainNMF(ctx context.Context, s *state, rng *rand.Rand) error {
 // that reading, which k-means++ would give up to split the large topics.
 func (s *state) clusterRows(ctx context.Context, rng *rand.Rand) error {
 	m := s.primary()
-	if s.settings.Rank != s.settings.Clusters || !s.textLike() {
-		return s.seedClusters(ctx, m, kMeansSeedings, rng)
+	if s.settings.Rank == s.settings.Clusters && s.textLike() {
+		s.labelByLargestEntry()
+		return s.lloyd(ctx, m)
 	}
-	s.labelByLargestEntry()
-	return s.lloyd(ctx, m)
+	if err := s.seedClusters(ctx, m, kMeansSeedings, rng); err != nil || s.textLike() {
+		return err
+	}
+	return s.reclaimSmallCluster(ctx, m, rng)
 }
 
 func (s *state) labelByLargestEntry() {

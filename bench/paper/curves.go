@@ -16,7 +16,7 @@ import (
 
 const (
 	reutersTrials = 20
-	mnistTrials   = 8
+	mnistTrials   = 20
 )
 
 func reutersCurve(ctx context.Context, b *bench) (string, error) {

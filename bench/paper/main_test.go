@@ -63,7 +63,7 @@ func TestEverySimulationRunsAndTheOracleIsGood(t *testing.T) {
 			}
 		}
 		s.settings = s.settings[len(s.settings)-1:]
-		results, err := s.run(t.Context(), s.reading, 1, 1)
+		results, err := s.run(t.Context(), s.reading, 1)
 		if err != nil {
 			t.Fatal(err)
 		}

@@ -14,8 +14,7 @@ const (
 	allowance = 1.5
 
 	simulationTrials   = 100
-	otherReadingTrials = 20
-	rivalTrials        = 40
+	otherReadingTrials = 25
 )
 
 type generator func(setting float64, number int, reading synth.Reading) trial
@@ -39,8 +38,7 @@ type row struct {
 }
 
 func (s simulation) report(ctx context.Context, b *bench) (string, error) {
-	trials := b.trialsOr(simulationTrials)
-	results, err := s.run(ctx, s.reading, trials, b.trialsOr(rivalTrials))
+	results, err := s.run(ctx, s.reading, b.trialsOr(simulationTrials))
 	if err != nil {
 		return "", err
 	}
@@ -48,21 +46,18 @@ func (s simulation) report(ctx context.Context, b *bench) (string, error) {
 	if s.oneReading {
 		return text, nil
 	}
-	other, trials := synth.Power+synth.Amplitude-s.reading, b.trialsOr(otherReadingTrials)
-	if results, err = s.run(ctx, other, trials, trials); err != nil {
+	other := synth.Power + synth.Amplitude - s.reading
+	if results, err = s.run(ctx, other, b.trialsOr(otherReadingTrials)); err != nil {
 		return "", err
 	}
 	return fmt.Sprintf("%s\n<details><summary>The %v reading</summary>\n\n%s\n</details>\n", text, other, s.describe(other, results)), nil
 }
 
-func (s simulation) run(ctx context.Context, reading synth.Reading, trials, rivalTrials int) ([][]scores, error) {
+func (s simulation) run(ctx context.Context, reading synth.Reading, trials int) ([][]scores, error) {
 	e := experiment{settings: s.settings, trials: trials, generate: func(setting float64, number int) (trial, error) {
 		return s.generate(setting, number, reading), nil
 	}}
 	for _, r := range s.rows {
-		if !r.ours && r.oracle == nil && r.trials == 0 {
-			r.trials = rivalTrials
-		}
 		e.methods = append(e.methods, r.method)
 	}
 	return e.run(ctx)

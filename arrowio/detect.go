@@ -35,6 +35,7 @@ func (p *plan) detect() (Layout, error) {
 	case len(numeric) > 0 && len(nested) == 0 && (len(long) == 0 || len(prefixes) > 0):
 		p.noteSetAside(where(free, p.setAside))
 		p.noteOddIntegers(numeric)
+		p.noteGaps(free, prefixes)
 		p.selects = func(c inputColumn) bool { return isNumber(c.Type) && !p.setAside(c) }
 		return Layout{Features: columnNamesOf(numeric)}, nil
 	case len(numeric) > 0 && len(nested) == 0:
@@ -188,7 +189,7 @@ func families(numeric []inputColumn) (patterns []string, strays []inputColumn) {
 		prefix, number := family(c.Name)
 		if number < 0 || !runs[prefix] {
 			strays = append(strays, c)
-		} else if pattern := shellWord(prefix + "[0-9]*"); !slices.Contains(patterns, pattern) {
+		} else if pattern := familyPattern(prefix); !slices.Contains(patterns, pattern) {
 			patterns = append(patterns, pattern)
 		}
 	}
@@ -197,6 +198,18 @@ func families(numeric []inputColumn) (patterns []string, strays []inputColumn) {
 	}
 	return patterns, strays
 }
+
+// noteGaps points out a member of a numbered run that is not numeric, as one stray word in a CSV file makes it.
+func (p *plan) noteGaps(free []inputColumn, patterns []string) {
+	for _, c := range free {
+		if prefix, number := family(c.Name); number >= 0 && !isNumber(c.Type) && slices.Contains(patterns, familyPattern(prefix)) {
+			p.notes.warn("column %q is %s, so it is no feature, unlike others of its name; cast it if it should be", c.Name, typeName(c.Type))
+			return
+		}
+	}
+}
+
+func familyPattern(prefix string) string { return shellWord(prefix + "[0-9]*") }
 
 // noteOddIntegers points out a few integer columns among many of fractions, as they are often codes.
 func (p *plan) noteOddIntegers(numeric []inputColumn) {

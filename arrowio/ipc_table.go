@@ -76,6 +76,9 @@ func (t *arrowTable) next(context.Context) ([]arrow.Array, int, error) {
 		if err := t.nextBatch(); err != nil {
 			return nil, 0, err
 		}
+		if t.live {
+			break // even a batch without rows is owed its answer
+		}
 	}
 	from, to := t.done, min(t.total, t.done+t.step)
 	t.done = to

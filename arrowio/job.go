@@ -96,8 +96,12 @@ func (j *job) run(ctx context.Context) (err error) {
 		if errors.Is(err, io.EOF) {
 			break
 		}
-		if err == nil {
+		switch {
+		case err != nil:
+		case r.rows > 0:
 			err = c.add(ctx, r)
+		case j.opts.Grouped:
+			err = j.deliver(ctx, delivery{batch: j.emptyBatch()})
 		}
 		if err != nil {
 			return err
@@ -157,7 +161,7 @@ func (j *job) emptyBatch() *Batch {
 		carried = append(carried, newColumn(u.Field))
 	}
 	b := j.batch(carried, 0)
-	b.X = &sparse.CSR{Offsets: []int64{0}}
+	b.X = &sparse.CSR{Cols: j.out.space.Len(), Offsets: []int64{0}}
 	return b
 }
 

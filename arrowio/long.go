@@ -108,7 +108,11 @@ func (e *longEntries) carried(keys *cells, from, to int, ids *idCheck) []Column 
 
 // failSample places an error that belongs to a whole sample, whose entries may lie anywhere.
 func (p *plan) failSample(keys *cells, sample int, err error) error {
-	return blame(p.source.String(), fmt.Errorf("column %q, in the rows where %q is %s: %w",
+	source := p.source.String()
+	if p.merged {
+		source += " and the parts after it"
+	}
+	return blame(source, fmt.Errorf("column %q, in the rows where %q is %s: %w",
 		p.layout.Value, p.layout.Row, keys.describe(p.uses[rowUse].Field, sample), err))
 }
 
@@ -142,6 +146,9 @@ func (j *job) settleLongID(ctx context.Context) error {
 		return nil
 	}
 	r, err := j.scanner.next(ctx)
+	for err == nil && r.rows == 0 {
+		r, err = j.scanner.next(ctx)
+	}
 	if err != nil {
 		if errors.Is(err, io.EOF) {
 			return nil

@@ -20,12 +20,13 @@ func (p *plan) setAside(c inputColumn) bool {
 func (p *plan) noteSetAside(columns []inputColumn) {
 	var names []string
 	for _, c := range columns {
-		if isNumber(c.Type) && !c.index && !c.partition && p.roles[c.Name] == "" && !strings.EqualFold(c.Name, "id") {
+		if isNumber(c.Type) && !c.index && c.generate == nil && p.roles[c.Name] == "" && !strings.EqualFold(c.Name, "id") {
 			names = append(names, c.Name)
 		}
 	}
 	if len(names) > 0 {
-		p.notes.warn("left out of the features, being named like an id or a label: %s; to use such a column, name it exactly with --features",
+		p.notes.warn("left out of the features, being named like an id, a label or a partition folder: %s; "+
+			"to use such a column, name it exactly with --features",
 			abridge(names, 8))
 	}
 }
@@ -35,7 +36,7 @@ func (p *plan) expandFeatures() ([]string, error) {
 	chosen := make(map[string]bool)
 	var selectors []func(inputColumn) bool
 	var aside []inputColumn
-	for _, pattern := range p.opts.Features {
+	for _, pattern := range p.splitLists(p.opts.Features) {
 		if len(p.names.find(pattern)) > 0 || !strings.ContainsAny(pattern, "*?[") {
 			c, err := p.column("--features", pattern)
 			if err != nil {

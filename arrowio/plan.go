@@ -119,6 +119,22 @@ func (p *plan) listing() string {
 	return "The columns are: " + abridge(described, 24)
 }
 
+// splitLists reads a,b as two names, unless a column is called that.
+func (p *plan) splitLists(names []string) (split []string) {
+	for _, name := range names {
+		if len(p.names.find(name)) > 0 {
+			split = append(split, name)
+			continue
+		}
+		for piece := range strings.SplitSeq(name, ",") {
+			if piece = strings.TrimSpace(piece); piece != "" {
+				split = append(split, piece)
+			}
+		}
+	}
+	return split
+}
+
 // claimRoles sets aside the columns of --id, --truth and --keep.
 func (p *plan) claimRoles() error {
 	claim := func(flag string, name *string) error {
@@ -129,7 +145,7 @@ func (p *plan) claimRoles() error {
 		*name, p.roles[c.Name] = c.Name, flag
 		return err
 	}
-	p.opts.Keep = slices.DeleteFunc(slices.Clone(p.opts.Keep), func(name string) bool { return name == "" })
+	p.opts.Keep = p.splitLists(p.opts.Keep)
 	for i := range p.opts.Keep {
 		if err := claim("--keep", &p.opts.Keep[i]); err != nil {
 			return err
@@ -252,67 +268,3 @@ func (p *plan) useLong() (err error) {
 }
 
 func (p *plan) isLong() bool { return p.layout.Kind == KindLong || p.layout.Kind == KindTensor }
-
-func (p *plan) useCarried() (err error) {
-	carry := func(flag, name string) (int, error) {
-		c, err := p.column(flag, name)
-		if err == nil && !isScalar(c.Type) && (flag != "--keep" || p.isLong()) {
-			err = fmt.Errorf("column %q is %s, but %s takes a scalar column here", c.Name, typeName(c.Type), flag)
-		}
-		if err != nil {
-			return -1, err
-		}
-		p.uses = append(p.uses, use{Field: carriedField(c.Field), carried: true})
-		return len(p.uses) - 1, nil
-	}
-	if p.opts.Truth != "" {
-		if p.truth, err = carry("--truth", p.opts.Truth); err != nil {
-			return err
-		}
-	}
-	for i, name := range p.opts.Keep {
-		if !slices.Contains(p.opts.Keep[:i], name) {
-			at, err := carry("--keep", name)
-			if err != nil {
-				return err
-			}
-			p.keep = append(p.keep, at)
-		}
-	}
-	id := p.opts.ID
-	if p.implicitID = id == ""; p.implicitID {
-		id = p.defaultID()
-	}
-	if id == "" || id == p.layout.Row {
-		p.layout.ID = p.layout.Row
-		return nil
-	}
-	p.layout.ID = id
-	p.id, err = carry("--id", id)
-	return err
-}
-
-// defaultID returns "" for the row key or the row number.
-func (p *plan) defaultID() string {
-	usable := func(c inputColumn) bool {
-		feature := slices.ContainsFunc(p.uses[:p.features], func(u use) bool { return u.Name == c.Name })
-		return isScalar(c.Type) && (!feature || c.Name == p.layout.Row)
-	}
-	if found := p.names.find("id"); len(found) == 1 && usable(p.columns[found[0]]) {
-		return p.columns[found[0]].Name
-	}
-	var levels []string
-	for i, c := range p.columns {
-		if c.index && !c.rowNumber && p.everywhere[i] && usable(c) {
-			levels = append(levels, c.Name)
-		}
-	}
-	switch {
-	case len(levels) == 1 && (!p.isLong() || !strings.HasPrefix(levels[0], unnamedIndex)):
-		return levels[0]
-	case len(levels) > 1 && !p.isLong():
-		p.notes.warn("the pandas index has several levels (%s), so the ids are row numbers; choose one with --id, or carry them with --keep",
-			abridge(levels, 5))
-	}
-	return ""
-}

@@ -66,7 +66,8 @@ func TestAmbiguityOffersFlags(t *testing.T) {
 
 func TestGuessesAreNeverSilent(t *testing.T) {
 	for spec, want := range map[string]string{
-		"id:i a:f b:f target:i": "named like an id or a label: target;",
+		"id:i a:f b:f target:i": "a label or a partition folder: target;",
+		"p0:f p1:s p2:f":        `column "p1" is string`,
 		"a:f b:f c:f quality:i": "only quality cannot hold fractions",
 	} {
 		if got, err := readTable(t, Options{}, emptyTable(spec)...); err != nil || !strings.Contains(got.warnings, want) {
@@ -82,6 +83,7 @@ func TestNamingColumns(t *testing.T) {
 		"--features c1 --features c2":    {Features: []string{"C*"}},
 		"--features c2 --features class": {Features: []string{"class", "c[2-9]"}},
 		"--features aB --features c2":    {Features: []string{"*"}, Keep: []string{"Ab"}, Truth: "C1"},
+		"--features Ab --features c2":    {Features: []string{"c2, Ab"}, Keep: []string{"note,v"}},
 		"--features v":                   {Prefer: &Layout{Features: []string{"V"}}},
 	} {
 		if got, err := readTable(t, opts, table...); err != nil || got.layout.flags() != want {

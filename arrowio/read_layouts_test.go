@@ -148,8 +148,8 @@ func TestEncodingsAndCodecs(t *testing.T) {
 		for _, name := range []string{"plain", "dictionary", "delta32", "delta64", "split", "half", "decimal"} {
 			var want []string
 			for i := range 40 {
-				switch v := i*i*37%101 - 50; {
-				case i%7 == 3:
+				switch v := i*i*37%101 - 50; i % 7 {
+				case 3:
 					want = append(want, fmt.Sprintf("%d[][][]", i))
 				default:
 					want = append(want, fmt.Sprintf("%d[%d][%[2]d][true] %s=%[2]d", i, v, name))

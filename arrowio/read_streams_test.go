@@ -12,6 +12,7 @@ import (
 	"testing"
 
 	"github.com/apache/arrow/go/v17/arrow"
+	"github.com/apache/arrow/go/v17/arrow/ipc"
 	"github.com/klauspost/compress/gzip"
 	"github.com/klauspost/compress/zstd"
 
@@ -68,6 +69,21 @@ func TestAPipeIsAnsweredBatchByBatch(t *testing.T) {
 			t.Errorf("%s: the end is %v", name, err)
 		}
 		must(t, errors.Join(r.Close(), in.Close()))
+	}
+}
+
+func TestAnEmptyBatchIsPassedOnOnlyWhenStreaming(t *testing.T) {
+	for grouped, want := range map[bool]int{true: 0, false: 1} {
+		var stream bytes.Buffer
+		empty, full := recordOf(t, []Column{col("v", floats, `[]`)}), recordOf(t, []Column{col("v", floats, `[[1]]`)})
+		w := ipc.NewWriter(&stream, ipc.WithSchema(full.Schema()))
+		must(t, errors.Join(w.Write(empty), w.Write(full), w.Close()))
+		r, err := Open(t.Context(), []string{"-"}, Options{Stdin: &stream, Grouped: grouped})
+		must(t, err)
+		if b, err := r.Next(); err != nil || b.X.Rows != want || b.ID.Len() != want {
+			t.Errorf("grouped %v: got %+v, %v", grouped, b, err)
+		}
+		must(t, r.Close())
 	}
 }
 

@@ -44,7 +44,9 @@ type Reader struct {
 	cancel context.CancelFunc
 	// stopped closes when the job has released its files.
 	stopped chan struct{}
-	hasPipe bool
+	// abandoned closes when the caller's context ends, after which Close waits for nothing.
+	abandoned <-chan struct{}
+	hasPipe   bool
 
 	layout Layout
 	source Source
@@ -68,6 +70,7 @@ func Open(ctx context.Context, inputs []string, opts Options) (*Reader, error) {
 	}
 	r := &Reader{job: j, stopped: make(chan struct{}), hasPipe: slices.ContainsFunc(parts, func(p part) bool { return p.pipe })}
 	r.ctx, r.cancel = context.WithCancel(ctx)
+	r.abandoned = ctx.Done()
 	go r.work(parts)
 	if err := r.receive(); err != nil {
 		return nil, errors.Join(err, r.Close())
@@ -104,8 +107,9 @@ func (r *Reader) receive() error {
 	return r.last.err
 }
 
-// Next returns the next batch, which is never empty, or io.EOF. It never waits
-// for more input than that batch needs.
+// Next returns the next batch or io.EOF, and never waits for more input than
+// that batch needs. A batch has rows, except that with Options.Grouped an empty
+// batch on a pipe is passed on, as its sender may be waiting for an answer.
 func (r *Reader) Next() (*Batch, error) {
 	if r.layout.Kind == KindTensor {
 		return nil, fault.Input("the layout %s holds a tensor, not a matrix", r.layout)
@@ -154,7 +158,10 @@ func (r *Reader) Warnings() []string { return r.last.warnings }
 func (r *Reader) Close() error {
 	r.cancel()
 	if !r.hasPipe {
-		<-r.stopped
+		select {
+		case <-r.stopped:
+		case <-r.abandoned:
+		}
 	}
 	return nil
 }

@@ -21,6 +21,8 @@ type survey struct {
 	values []int64
 	// everywhere marks the columns that all parts have.
 	everywhere []bool
+	// merged is set when several parts have rows.
+	merged bool
 }
 
 // survey opens every file in turn. It opens a pipe only if that comes first.
@@ -88,6 +90,7 @@ func (v *survey) merge(t *openPart) {
 		v.rows = -1
 	}
 	names := indexColumns(t.columns)
+	v.merged = true
 	for i := range v.columns {
 		c := &v.columns[i]
 		found := names.find(c.Name)

@@ -35,7 +35,7 @@ type table interface {
 	// choose comes once, before next.
 	choose(columns []choice)
 	// next returns one array for each choice, or io.EOF. An array may have
-	// dictionaries that the schema does not show.
+	// dictionaries that the schema does not show. Only a pipe yields zero rows.
 	next(ctx context.Context) (arrays []arrow.Array, rows int, err error)
 }
 
@@ -75,10 +75,9 @@ func openTable(p part, opts *Options) (_ *openPart, err error) {
 	}()
 	source := cmp.Or[io.Reader](opts.Stdin, os.Stdin)
 	var direct *io.SectionReader
-	if held, ok := source.(*bytes.Reader); ok && p.path == "-" {
-		direct = io.NewSectionReader(held, held.Size()-int64(held.Len()), int64(held.Len()))
-	}
-	if p.path != "-" {
+	if p.path == "-" {
+		direct = unreadPart(source)
+	} else {
 		file, err := os.Open(p.path)
 		if err != nil {
 			return nil, err
@@ -98,12 +97,27 @@ func openTable(p part, opts *Options) (_ *openPart, err error) {
 	for _, key := range p.keys {
 		// polars stores the key in the file as well.
 		if at := slices.IndexFunc(t.columns, func(c inputColumn) bool { return c.Name == key.name }); at >= 0 {
-			t.columns[at].partition = true
+			t.columns[at].partition = isScalar(t.columns[at].Type)
 		} else {
 			t.columns = append(t.columns, key.column())
 		}
 	}
 	return t, nil
+}
+
+// unreadPart returns nil unless source is memory or a redirected file.
+func unreadPart(source io.Reader) *io.SectionReader {
+	switch source := source.(type) {
+	case *bytes.Reader:
+		return io.NewSectionReader(source, source.Size()-int64(source.Len()), int64(source.Len()))
+	case *os.File:
+		if info, err := source.Stat(); err == nil && info.Mode().IsRegular() {
+			if at, err := source.Seek(0, io.SeekCurrent); err == nil {
+				return io.NewSectionReader(source, at, info.Size()-at)
+			}
+		}
+	}
+	return nil
 }
 
 // sniff tells the format by content. direct gives random access to source, where that is possible.

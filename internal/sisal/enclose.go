@@ -120,7 +120,8 @@ func negativePart(v float32) float32 {
 func adjustedShare(share float64, weights []float32, normal, noise []float64) float64 {
 	var variance, depths, squares float64
 	for d, deviation := range noise {
-		variance += math.Pow(normal[d]*deviation, 2)
+		across := normal[d] * deviation
+		variance += across * across
 	}
 	for _, v := range weights {
 		depth := -float64(negativePart(v))

@@ -10,7 +10,9 @@ import (
 
 const (
 	kMeansSeedings = 10
-	startIter      = 50
+	minStartIter   = 50
+	maxStartIter   = 200
+	startBudget    = 3e8 // multiplications
 
 	// λ as a multiple of latentScale. A start from groups needs a firm pull, or NMF would move
 	// its components to where the squared error is and undo it. A start from NMF needs none.
@@ -32,13 +34,14 @@ func jnkmRecipe() recipe {
 	}
 }
 
-// startTol ends the NMF of a start. Dense data may be fitted so closely that rounding
-// would decide when it stops, and with it some labels; they get all the iterations.
-func (s *state) startTol() float64 {
+// startLimits end the NMF of a start. Dense data may be fitted so closely that rounding would
+// decide when it stops, and with it some labels; they get a fixed count, more where that is cheap.
+func (s *state) startLimits() (maxIter int, tol float64) {
 	if s.textLike() {
-		return gentleTol
+		return minStartIter, gentleTol
 	}
-	return 0
+	affordable := startBudget / (float64(s.matrix().NNZ()) * float64(s.settings.Rank))
+	return int(min(max(affordable, minStartIter), maxStartIter)), 0
 }
 
 // twoStage reports whether the user asked for plain factorization, then clustering.
@@ -93,7 +96,8 @@ func startJNKM(ctx context.Context, s *state, restart int, rng *rand.Rand) error
 	if started, err := start(ctx, restart, rng); started || err != nil {
 		return err
 	}
-	if err := s.startNMF(ctx, restart, startIter, s.startTol(), rng); err != nil {
+	maxIter, tol := s.startLimits()
+	if err := s.startNMF(ctx, restart, maxIter, tol, rng); err != nil {
 		return err
 	}
 	return s.clusterRows(ctx, rng)

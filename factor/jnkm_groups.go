@@ -21,6 +21,8 @@ const (
 	maxTextDensity = 0.15
 	// Fewer rows than this to a cluster make no useful neighbour graph.
 	minGraphCluster = 10
+	// Negative values that hold more of ‖X‖² than this are more than noise on a nonnegative product.
+	maxNoiseShare = 0.25
 )
 
 // textLike reports whether X is sparse and nonnegative.
@@ -50,7 +52,8 @@ func (s *state) startFromTopics(ctx context.Context, restart int, rng *rand.Rand
 		s.setFactor(1, unitCentroids(sample, groups, k), k)
 		s.fromGroups, err = true, s.solveRows(ctx, 0)
 	} else {
-		err = s.startNMF(ctx, restart, startIter, s.startTol(), rng)
+		maxIter, tol := s.startLimits()
+		err = s.startNMF(ctx, restart, maxIter, tol, rng)
 	}
 	if err != nil {
 		return false, err
@@ -59,10 +62,13 @@ func (s *state) startFromTopics(ctx context.Context, restart int, rng *rand.Rand
 	return true, nil
 }
 
-// startFromPoints is for dense features. Where their singular values show a rank below K it
-// lowers a default rank to that, as spare components would only blur H, and declines.
+// startFromPoints is for dense features. It declines where their singular values show at most K
+// components, which NMF can be trusted to find, and lowers a default rank, as spare ones only blur H.
 func (s *state) startFromPoints(ctx context.Context, restart int, rng *rand.Rand) (bool, error) {
 	k := s.settings.Clusters
+	if _, cols := s.matrix().Dims(); s.settings.Rank == cols && !s.matrix().Signed() {
+		return true, s.startFromFeatures(ctx, rng)
+	}
 	if s.settings.Rank != k || k < 2 || k > topics.MaxGroups || s.usable < minGraphCluster*k {
 		return false, nil
 	}
@@ -71,20 +77,20 @@ func (s *state) startFromPoints(ctx context.Context, restart int, rng *rand.Rand
 		return false, err
 	}
 	evident := evidentRank(svd.Values[:min(surveyRank, rankLimit(JNKM, s.data.sizes()))], s.squaredNorm)
-	if evident > 0 && evident < k {
-		if restart == 0 && s.options.Rank == 0 { // all restarts must share one shape
+	rows := s.drawRows(topics.SampleSize(s.usable, s.matrix().NNZ(), k), rng)
+	sample, err := s.matrix().Select(ctx, rows)
+	if err != nil {
+		return false, err
+	}
+	if negativeShare(sample) < maxNoiseShare && (evident > 0 && evident <= k || fallsAfter(svd.Values, k)) {
+		if evident > 0 && evident < k && restart == 0 && s.options.Rank == 0 { // all restarts must share one shape
 			s.settings.Rank = evident
 			*s = *newState(s.problem)
 		}
 		return false, nil
 	}
 
-	rows := s.drawRows(topics.SampleSize(s.usable, s.matrix().NNZ(), k), rng)
 	groups, err := graph.Partition(ctx, s.threads, directions(svd, rows), k)
-	if err != nil {
-		return false, err
-	}
-	sample, err := s.matrix().Select(ctx, rows)
 	if err != nil {
 		return false, err
 	}
@@ -92,16 +98,41 @@ func (s *state) startFromPoints(ctx context.Context, restart int, rng *rand.Rand
 	if err := s.solveRows(ctx, 0); err != nil {
 		return false, err
 	}
-	if s.fromGroups = evident != k; s.fromGroups {
-		s.labelFromSample(rows, groups)
-		return true, nil
+	s.fromGroups = true
+	s.labelFromSample(rows, groups)
+	return true, nil
+}
+
+// startFromFeatures makes each feature a component. At full rank that fits
+// exactly, and any other exact W would only distort the distances in H.
+func (s *state) startFromFeatures(ctx context.Context, rng *rand.Rand) error {
+	rank := s.settings.Rank
+	identity := make([]float32, rank*rank)
+	for f := range rank {
+		identity[f*rank+f] = 1
 	}
-	// The data are a product of K components, so NMF can be trusted to find them.
-	if err := s.factorize(ctx, startIter, s.startTol()); err != nil {
-		return false, err
+	s.setFactor(1, identity, rank)
+	if err := s.solveRows(ctx, 0); err != nil {
+		return err
 	}
-	s.unitColumns()
-	return true, s.clusterRows(ctx, rng)
+	return s.clusterRows(ctx, rng)
+}
+
+// negativeShare is the share of x's squared norm that its negative entries hold.
+func negativeShare(x *sparse.CSR) float64 {
+	var negative, total float64
+	for _, v := range x.Values {
+		negative += float64(min(v, 0)) * float64(v)
+		total += float64(v) * float64(v)
+	}
+	return negative / total
+}
+
+// fallsAfter reports whether the singular values drop to a level floor after the k-th, or after
+// the next, which outliers may account for. Unlike evidentRank it allows much noise.
+func fallsAfter(singular []float64, k int) bool {
+	const fall, level = 1.5, 1.2
+	return k+3 < len(singular) && singular[k-1] > fall*singular[k+1] && singular[k+1] < level*singular[k+3]
 }
 
 // directions returns some rows as unit vectors in the space of the singular vectors.

@@ -113,6 +113,9 @@ func TestApplyRefusesFeaturesOfAnotherKind(t *testing.T) {
 	wantInputError(t, err, "3 features", "has 2")
 	_, err = tryApply(t, writeInput(t, vectorColumn([][]float32{{1, 0, 0, 0}})), byIndex.dir, ApplyOptions{})
 	wantInputError(t, err, "3 features", "has 4")
+	beyond := &sparse.CSR{Offsets: []int64{0, 1}, Indices: []int32{8}, Values: []float32{1}}
+	_, err = tryApply(t, writeInput(t, listColumns(beyond)...), byIndex.dir, ApplyOptions{})
+	wantInputError(t, err, "3 features", "has 9")
 	_, err = tryApply(t, terms, byIndex.dir, ApplyOptions{})
 	wantInputError(t, err, "terms")
 	_, err = tryApply(t, vectors, byTerm.dir, ApplyOptions{})

@@ -1,7 +1,10 @@
 package pipeline
 
 import (
+	"cmp"
+	"errors"
 	"fmt"
+	"io"
 	"slices"
 
 	"jfa-pipe/arrowio"
@@ -16,12 +19,17 @@ const (
 	mebibyte     = 1 << 20
 	processBytes = 48 * mebibyte // the program, the writers and room for the garbage collector
 	// Reading and weighting need scratch for each entry until their buffers are full.
-	scratchBytes      = 112 * mebibyte
+	scratchBytes      = 64 * mebibyte
 	scratchEntryBytes = 48
-	rowBytes          = 12 // offsets and norms
-	featureBytes      = 96 // name, index and weights
-	tensorEntryBytes  = 64 // as read, and arranged for each mode
+	// readerBytes of the limit pay for each decoding thread beyond the first two.
+	readerBytes      = 128 * mebibyte
+	rowBytes         = 12 // offsets and norms
+	featureBytes     = 96 // name, index and weights
+	tensorEntryBytes = 64 // as read, and arranged for each mode
 )
+
+// planInterval is how many rows and entries are read between plans, so that tiny batches stay cheap.
+const planInterval = 1 << 17
 
 // memoryPlan divides FitOptions.MemoryLimit between what must stay in memory and
 // the entries, which may go to disk.
@@ -31,54 +39,84 @@ type memoryPlan struct {
 	// rows and entries are what the footers promise, or 0.
 	rows    int
 	entries int64
+	// gathered is what the reader holds of long input.
+	gathered int64
 }
 
 func newMemoryPlan(opts *FitOptions, clusters []int) *memoryPlan {
 	return &memoryPlan{opts: opts, clusters: clusters}
 }
 
-// gatherBytes is the share of unsorted long input that waits in memory.
-func (p *memoryPlan) gatherBytes() int64 { return p.opts.MemoryLimit / 8 }
+// limitReader keeps the reader's buffers to a small share of the limit.
+func (p *memoryPlan) limitReader() {
+	if read, limit := &p.opts.Read, p.opts.MemoryLimit; limit > 0 {
+		read.GatherBytes = cmp.Or(read.GatherBytes, limit/8)
+		read.Threads = min(read.Threads, 2+int(limit/readerBytes))
+	}
+}
 
 // expect notes the input's size, so that a job that cannot fit fails before reading.
 func (p *memoryPlan) expect(reader *arrowio.Reader) {
 	source := reader.Source()
 	p.entries = max(source.Entries, 0)
-	if reader.Layout().Kind != arrowio.KindLong {
+	if reader.Layout().Kind == arrowio.KindLong {
+		p.gathered = p.opts.Read.GatherBytes
+	} else {
 		p.rows = int(max(source.Rows, 0))
 	}
 }
 
-// share gives builder what is left for entries now that read rows have arrived.
-func (p *memoryPlan) share(builder *sparse.Builder, read, features int, data *dataset) error {
-	if p.opts.MemoryLimit <= 0 {
+// share gives builder what is left for entries, given what has been read so far.
+func (p *memoryPlan) share(builder *sparse.Builder, reader *arrowio.Reader, data *dataset) error {
+	limit, read := p.opts.MemoryLimit, data.id.Len()
+	if limit <= 0 {
 		return nil
 	}
 	rows := max(read, p.rows)
-	carried := data.id.Bytes() + 4*int64(len(data.truth.classes))
-	for _, column := range data.keep {
-		carried += column.Bytes()
+	p.entries = max(p.entries, builder.Stats().NNZ)
+	if need := p.need(rows, reader.Features().Len(), data); need <= limit {
+		// Streaming a little more costs little; being killed for a low estimate costs the job.
+		margin := limit / 16
+		return builder.SetBudget(max(limit-need-margin, 0), p.opts.Read.TempDir)
 	}
-	if read > 0 {
+	// No footer gave the number of samples, so the rest is counted to say what is needed.
+	for p.rows == 0 && read > 0 {
+		batch, err := reader.Next()
+		if errors.Is(err, io.EOF) {
+			break
+		}
+		if err != nil {
+			return err
+		}
+		rows, p.entries = rows+batch.X.Rows, p.entries+int64(len(batch.X.Values))
+	}
+	what := count(rows, "row")
+	if rows == 0 {
+		what = "even a few rows"
+	}
+	return p.refuse(p.need(rows, reader.Features().Len(), data), what)
+}
+
+// need is the memory that a fit takes with all of its entries on disk.
+func (p *memoryPlan) need(rows, features int, data *dataset) int64 {
+	carried := 8 * int64(rows)
+	if read := data.id.Len(); read > 0 {
+		carried = data.id.Bytes() + 4*int64(len(data.truth.classes))
+		for _, column := range data.keep {
+			carried += column.Bytes()
+		}
 		carried = int64(float64(carried) / float64(read) * float64(rows))
-	} else {
-		carried = 8 * int64(rows)
 	}
-	scratch := min(scratchBytes, scratchEntryBytes*max(p.entries, builder.Stats().NNZ))
+	scratch := min(scratchBytes, scratchEntryBytes*p.entries) + p.gathered
 	// The scratch is free again before the factors exist.
-	need := processBytes + carried + rowBytes*int64(rows) + featureBytes*int64(features) +
-		max(scratch+p.opts.Read.GatherBytes, p.factorBytes(rows, features))
-	if need > p.opts.MemoryLimit {
-		return p.refuse(need, count(rows, "row"))
-	}
-	return builder.SetBudget(p.opts.MemoryLimit-need, p.opts.Read.TempDir)
+	return processBytes + carried + rowBytes*int64(rows) + featureBytes*int64(features) + max(scratch, p.factorBytes(rows, features))
 }
 
 // checkTensor refuses a tensor that is too large, since tensors do not spill.
 func (p *memoryPlan) checkTensor(entries int64, dims [3]int) error {
 	keys := dims[0] + dims[1] + dims[2]
 	rows := dims[sampleMode(p.opts.Factor.ClusterModes)]
-	need := processBytes + tensorEntryBytes*entries + featureBytes*int64(keys) + p.factorBytes(rows, keys-rows)
+	need := processBytes + tensorEntryBytes*max(entries, 0) + featureBytes*int64(keys) + p.factorBytes(rows, keys-rows)
 	if p.opts.MemoryLimit > 0 && need > p.opts.MemoryLimit {
 		return p.refuse(need, "a tensor of "+count(entries, "value"))
 	}

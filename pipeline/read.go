@@ -42,7 +42,7 @@ func (d *dataset) release() {
 
 func (j *fitJob) read(ctx context.Context, inputs []string, guard *outputGuard) error {
 	plan := newMemoryPlan(&j.FitOptions, j.clusterCounts())
-	j.Read.GatherBytes = cmp.Or(j.Read.GatherBytes, plan.gatherBytes())
+	plan.limitReader()
 	j.Observer.progress("reading", -1, "")
 	reader, err := openInput(ctx, inputs, j.Read, j.Observer)
 	if err != nil {
@@ -68,7 +68,11 @@ func (j *fitJob) read(ctx context.Context, inputs []string, guard *outputGuard) 
 func openInput(ctx context.Context, inputs []string, opts arrowio.Options, observer Observer) (*arrowio.Reader, error) {
 	reader, err := arrowio.Open(ctx, inputs, opts)
 	if err == nil && reader.Layout().Detected {
-		observer.note("detected layout: %s", reader.Layout())
+		how := "detected layout"
+		if opts.Prefer != nil && opts.Prefer.String() == reader.Layout().String() {
+			how = "the run's layout"
+		}
+		observer.note("%s: %s", how, reader.Layout())
 	}
 	return reader, err
 }
@@ -77,10 +81,11 @@ func (j *fitJob) readMatrix(ctx context.Context, reader *arrowio.Reader, plan *m
 	var builder sparse.Builder
 	defer func() { _ = builder.Close() }() // Finish reports what matters.
 	plan.expect(reader)
-	for rows := 0; ; {
-		if err := plan.share(&builder, rows, reader.Features().Len(), &j.data); err != nil {
-			return err
-		}
+	replan := func() error { return plan.share(&builder, reader, &j.data) }
+	if err := replan(); err != nil {
+		return err
+	}
+	for unplanned := 0; ; {
 		batch, err := reader.Next()
 		if errors.Is(err, io.EOF) {
 			break
@@ -91,8 +96,15 @@ func (j *fitJob) readMatrix(ctx context.Context, reader *arrowio.Reader, plan *m
 		if err := j.addBatch(&builder, batch, reader.Layout()); err != nil {
 			return err
 		}
-		rows += batch.X.Rows
-		j.Observer.progress("reading", reader.Progress(), count(rows, "row"))
+		if unplanned += batch.X.Rows + len(batch.X.Values); unplanned >= planInterval {
+			if unplanned, err = 0, replan(); err != nil {
+				return err
+			}
+		}
+		j.Observer.progress("reading", reader.Progress(), count(j.data.id.Len(), "row"))
+	}
+	if err := replan(); err != nil {
+		return err
 	}
 	j.warn(reader.Warnings()...)
 

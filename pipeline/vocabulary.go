@@ -170,7 +170,7 @@ func (m *matcher) checkKind(input arrowio.Features) error {
 	case model.ImageWidth > 0 && input.ImageWidth > 0 && (model.ImageWidth != input.ImageWidth || model.ImageHeight != input.ImageHeight):
 		return fault.Input("the model was fitted on images of %d×%d pixels, but the input's have %d×%d; resize them",
 			model.ImageWidth, model.ImageHeight, input.ImageWidth, input.ImageHeight)
-	case input.Fixed && input.Width > 0 && (input.Width < model.Width || model.Fixed && input.Width > model.Width):
+	case input.Fixed && input.Width > 0 && input.Width < model.Width, model.Fixed && input.Width > model.Width:
 		return fault.Input("the model was fitted on %s, but the input has %d; prepare it as the training data was", count(model.Width, "feature"), input.Width)
 	}
 	return nil

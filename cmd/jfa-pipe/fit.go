@@ -155,7 +155,9 @@ func factorOptions(c *cli.Context) (factor.Options, error) {
 		if mode < 0 {
 			return opts, fault.Input("--cluster-mode must be row, col or slab, or the column given to one of those flags, not %q", word)
 		}
-		opts.ClusterModes = append(opts.ClusterModes, mode)
+		if !slices.Contains(opts.ClusterModes, mode) {
+			opts.ClusterModes = append(opts.ClusterModes, mode)
+		}
 	}
 	return opts, nil
 }

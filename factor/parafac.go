@@ -3,9 +3,7 @@ package factor
 import (
 	"cmp"
 	"context"
-	"math"
 	"math/rand/v2"
-	"slices"
 
 	"jfa-pipe/internal/kernel"
 	"jfa-pipe/internal/parallel"
@@ -76,13 +74,12 @@ func (s *state) bestPARAFAC(ctx context.Context, rng *rand.Rand) error {
 // on one group and none on another, so it first fits some spare components and keeps
 // those that are hardest to do without.
 func (s *state) factorizeAfresh(ctx context.Context, rng *rand.Rand) error {
-	rank, wider := s.settings.Rank, *s.problem
-	wider.settings.Rank = rank + rank/2 + 2
-	wide := newState(&wider)
+	rank := s.settings.Rank
+	wide := s.withSpares(rank/2 + 2)
 	if err := wide.factorizeFrom(ctx, func(_, _, _ int) float32 { return rng.Float32() }); err != nil {
 		return err
 	}
-	kept, stride := wide.essentialComponents(rank), kernel.Pad(wider.settings.Rank)
+	kept, stride := wide.essentialComponents(rank), kernel.Pad(wide.settings.Rank)
 	return s.factorizeFrom(ctx, func(n, i, f int) float32 { return wide.factors[n].flat[i*stride+kept[f]] })
 }
 
@@ -114,41 +111,4 @@ func (s *state) factorizeFrom(ctx context.Context, entry func(mode, row, compone
 	}
 	s.unitColumns()
 	return nil
-}
-
-// essentialComponents drops, one at a time until count are left, the component
-// whose loss the others can best make up for by changing their weights.
-func (s *state) essentialComponents(count int) []int {
-	const ridge = 1e-6
-	rank := s.settings.Rank
-	terms := newSystem(rank, s.factors[0].gram, s.factors[1].gram, s.factors[2].gram)
-	inverse, weights, kept := terms.inverse(ridge), make([]float64, rank), make([]int, rank)
-	at := func(f, g int) *float32 { return &inverse[f*terms.stride+g] }
-	for f := range kept {
-		kept[f], weights[f] = f, 1
-	}
-	for len(kept) > count {
-		worst, least := 0, math.Inf(1)
-		for _, f := range kept {
-			loss := 0.0 // of a component that has died
-			if *at(f, f) > 0 {
-				loss = weights[f] * weights[f] / float64(*at(f, f))
-			}
-			if loss < least {
-				worst, least = f, loss
-			}
-		}
-		kept = slices.DeleteFunc(kept, func(f int) bool { return f == worst })
-		if *at(worst, worst) <= 0 {
-			continue
-		}
-		for _, f := range kept {
-			share := *at(f, worst) / *at(worst, worst)
-			weights[f] -= float64(share) * weights[worst]
-			for _, g := range kept {
-				*at(f, g) -= share * *at(worst, g)
-			}
-		}
-	}
-	return kept
 }

@@ -62,7 +62,7 @@ func TestARowsResultDoesNotDependOnItsBatch(t *testing.T) {
 	var stream bytes.Buffer
 	writer := arrowio.NewStreamWriter(&stream)
 	first := 0
-	for _, n := range []int{1, 70, 3, 126} {
+	for _, n := range []int{0, 1, 70, 0, 3, 126} {
 		x, _ := corpus.Documents(first, n)
 		check(t, writer.Write(arrowio.TermMaps("terms", x, corpus.Terms)))
 		first += n

@@ -17,13 +17,6 @@ from airflow.sdk.exceptions import AirflowFailException
 
 UNUSABLE_INPUT = 2  # jfa-pipe's exit code when a retry cannot help
 
-COUNT_WORDS = r"""
-    SELECT id, word, count(*) AS n
-    FROM (SELECT id, unnest(regexp_extract_all(lower(text), '\p{L}{2,}')) AS word FROM read_parquet($articles))
-    GROUP BY ALL
-    ORDER BY ALL
-"""
-
 
 @task
 def prepare() -> str:
@@ -31,7 +24,9 @@ def prepare() -> str:
     folder = Path(context["params"]["work"], quote(context["run_id"], safe=""))
     folder.mkdir(parents=True, exist_ok=True)
     counts = str(folder / "counts.parquet")
-    duckdb.sql(COUNT_WORDS, params={"articles": context["params"]["articles"]}).write_parquet(counts)
+    articles = duckdb.read_parquet(context["params"]["articles"])
+    words = articles.select(r"id, unnest(regexp_extract_all(lower(text), '\p{L}{2,}')) AS word")
+    words.aggregate("id, word, count(*) AS n").order("id, word").write_parquet(counts)
     return counts
 
 
@@ -51,10 +46,8 @@ def fit(counts: str) -> dict[str, Any]:
 
 @task
 def query(summary: dict[str, Any]) -> list[dict[str, Any]]:
-    topics = duckdb.sql(
-        "SELECT cluster, size, top_features[:5] AS words FROM read_parquet($clusters)",
-        params={"clusters": str(Path(summary["out"], "clusters.parquet"))},
-    )
+    clusters = duckdb.read_parquet(str(Path(summary["out"], "clusters.parquet")))
+    topics = clusters.select("cluster, size, top_features[:5] AS words")
     return [dict(zip(topics.columns, row, strict=True)) for row in topics.fetchall()]
 
 

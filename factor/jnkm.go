@@ -97,7 +97,11 @@ func startJNKM(ctx context.Context, s *state, restart int, rng *rand.Rand) error
 		return err
 	}
 	maxIter, tol := s.startLimits()
-	if err := s.startNMF(ctx, restart, maxIter, tol, rng); err != nil {
+	factorize := s.startNMF
+	if maxIter == maxStartIter {
+		factorize = s.startNMFWithSpares
+	}
+	if err := factorize(ctx, restart, maxIter, tol, rng); err != nil {
 		return err
 	}
 	return s.clusterRows(ctx, rng)

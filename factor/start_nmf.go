@@ -25,7 +25,11 @@ func (s *state) startNMF(ctx context.Context, restart, maxIter int, tol float64,
 // (Boutsidis and Gallopoulos). Later restarts stir that up, since the SVD barely depends on the seed.
 func (s *state) startNNDSVD(ctx context.Context, restart int, rng *rand.Rand) error {
 	rank, stride := s.settings.Rank, kernel.Pad(s.settings.Rank)
-	svd, err := lowrank.SVD(ctx, s.matrix(), rank, 3, s.threads, rng)
+	passes := 3
+	if s.twoStage() { // the error is all that counts then, and sharper vectors lead to a lower minimum
+		passes = 5
+	}
+	svd, err := lowrank.SVD(ctx, s.matrix(), rank, passes, s.threads, rng)
 	if err != nil {
 		return err
 	}

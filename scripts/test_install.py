@@ -42,7 +42,7 @@ def test_release_archive(tmp_path):
 
     assert "v1.2.3" in run(binary, "--version")
     assert "CGO_ENABLED=0" in run("go", "version", "-m", binary)
-    assert "Apache Arrow" in (unpacked / "THIRD_PARTY_NOTICES").read_text()
+    assert "==== github.com/apache/arrow" in (unpacked / "THIRD_PARTY_NOTICES").read_text()
     complete = "source completions/jfa-pipe.bash; COMP_WORDS=(jfa-pipe rep) COMP_CWORD=1; _jfa_pipe; echo $COMPREPLY"
     assert run("bash", "-c", complete, cwd=unpacked) == "report\n"
     check_main_job(binary, tmp_path / "elsewhere")

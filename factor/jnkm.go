@@ -6,6 +6,7 @@ import (
 	"slices"
 
 	"jfa-pipe/internal/prior"
+	"jfa-pipe/internal/topics"
 )
 
 const (
@@ -24,6 +25,9 @@ const (
 	loosestTol = 3e-2
 	gentleTol  = 1e-4
 	plainTol   = 1e-5
+
+	// What K components explain of ordinary text, as a share of what they leave.
+	usuallyExplained = 0.1
 )
 
 func jnkmRecipe() recipe {
@@ -50,7 +54,7 @@ func (s *state) twoStage() bool { return s.options.Lambda != nil && *s.options.L
 // holdsGroups reports whether W's columns stand for groups that the iterations should keep.
 func (s *state) holdsGroups() bool {
 	if init := s.options.Init; init != nil {
-		return init.Settings.Lambda > 0 && init.Settings.Tol >= firmTol
+		return init.Settings.Lambda > 0 && (s.textLike() || init.Settings.Tol >= firmTol)
 	}
 	return s.fromGroups
 }
@@ -77,7 +81,12 @@ func jnkmTol(s *state) float64 {
 	case s.matrix().Signed(): // the fit term cannot see half of such data, so it is a poor guide
 		return loosestTol
 	}
-	return min(max(10*firmTol*explained, firmTol), loosestTol)
+	usual := explained / usuallyExplained
+	if usual < 1 && s.usable > 2*topics.SampleSize(s.usable, s.matrix().NNZ(), s.settings.Clusters) {
+		// A sample of very short documents gives rough means, and the other rows have much to add.
+		return max(firmTol*usual*usual, gentleTol)
+	}
+	return min(firmTol*max(usual, 1), loosestTol)
 }
 
 // startJNKM suits the start to the data; docs/defaults.md gives the reasons.

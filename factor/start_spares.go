@@ -17,9 +17,11 @@ func (s *state) withSpares(spares int) *state {
 }
 
 // startNMFWithSpares is startNMF with two spare components for the first quarter of the
-// iterations. A few outliers can take a component, and NMF would never win it back.
+// iterations. A few outliers can take a component, and NMF would never win it back. Now and
+// then the wrong spare is dropped, so the plain start is kept if it fits clearly better.
 func (s *state) startNMFWithSpares(ctx context.Context, restart, maxIter int, tol float64, rng *rand.Rand) error {
-	rank, wide := s.settings.Rank, s.withSpares(2)
+	const clearly = 0.96
+	rank, wide, plain := s.settings.Rank, s.withSpares(2), s.withSpares(0)
 	if err := wide.startNMF(ctx, restart, maxIter/4, tol, rng); err != nil {
 		return err
 	}
@@ -36,6 +38,12 @@ func (s *state) startNMFWithSpares(ctx context.Context, restart, maxIter int, to
 		return err
 	}
 	s.unitColumns()
+	if err := plain.startNMF(ctx, restart, maxIter/2, tol, rng); err != nil {
+		return err
+	}
+	if plain.fit+1e-5*s.squaredNorm < clearly*s.fit {
+		s.factors, s.fit = plain.factors, plain.fit
+	}
 	return nil
 }
 

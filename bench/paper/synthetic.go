@@ -101,6 +101,8 @@ var nmfByClusters = simulation{
 		{method: jnkm, ours: true,
 			accuracy: []float64{97.6, 97.5, 97.43, 97.37, 96.88, 96.63, 95.48},
 			mse:      []float64{-4.7, -7.52, -25.08, -24.77, -24.3, -24.17, -23.81}},
+		{method: nmfKM},
+		{method: rival("NMF-KM, unit rows", baseline.NMFKM, baseline.Config{UnitRows: true})},
 		{method: rkm, accuracy: []float64{79.97, 78.57, 76.6, 76.16, 75.48, 75.22, 75.54}},
 		{method: fkm, accuracy: []float64{47.75, 34.01, 27.32, 21.96, 18.45, 16.55, 15.14}},
 		{method: oracle},

@@ -5,7 +5,6 @@ import (
 	"math/rand/v2"
 	"slices"
 
-	"jfa-pipe/internal/prior"
 	"jfa-pipe/internal/topics"
 )
 
@@ -48,9 +47,6 @@ func (s *state) startLimits() (maxIter int, tol float64) {
 	return int(min(max(affordable, minStartIter), maxStartIter)), 0
 }
 
-// twoStage reports whether the user asked for plain factorization, then clustering.
-func (s *state) twoStage() bool { return s.options.Lambda != nil && *s.options.Lambda == 0 }
-
 // holdsGroups reports whether W's columns stand for groups that the iterations should keep.
 func (s *state) holdsGroups() bool {
 	if init := s.options.Init; init != nil {
@@ -60,7 +56,7 @@ func (s *state) holdsGroups() bool {
 }
 
 func jnkmWeights(s *state) penalties {
-	if s.twoStage() {
+	if s.options.twoStage() {
 		return penalties{}
 	}
 	pull := gentlePull
@@ -74,7 +70,7 @@ func jnkmTol(s *state) float64 {
 	// The creep is in proportion to what the factors explain, and tol to what they leave.
 	explained := (s.squaredNorm - s.fit) / (s.fit + 1e-6*s.squaredNorm)
 	switch {
-	case s.twoStage():
+	case s.options.twoStage():
 		return plainTol
 	case !s.holdsGroups():
 		return min(max(gentleTol*explained, gentleTol), firmTol/2)
@@ -91,7 +87,7 @@ func jnkmTol(s *state) float64 {
 
 // startJNKM suits the start to the data; docs/defaults.md gives the reasons.
 func startJNKM(ctx context.Context, s *state, restart int, rng *rand.Rand) error {
-	if s.twoStage() {
+	if s.options.twoStage() {
 		if err := s.startNNDSVD(ctx, restart, rng); err != nil {
 			return err
 		}
@@ -143,17 +139,4 @@ func (s *state) labelByLargestEntry() {
 	s.setLabels(m, func(i int) int32 {
 		return int32(slices.Index(row, slices.Max(m.points.Row(row, i))) % s.settings.Clusters)
 	})
-}
-
-// labelFromSample fits the clusters to some labelled rows, and gives every row its nearest.
-func (s *state) labelFromSample(rows []int, groups []int32) {
-	m := s.primary()
-	labels := slices.Repeat([]int32{-1}, len(m.labels))
-	for n, i := range rows {
-		labels[i] = groups[n]
-	}
-	m.prior.Update(s.threads, m.points, labels)
-	prior.Assign(s.threads, m.prior, m.points, m.labels)
-	prior.Repair(s.threads, m.prior, m.points, m.labels)
-	s.updateClusters(m)
 }

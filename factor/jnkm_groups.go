@@ -7,8 +7,6 @@ import (
 	"slices"
 
 	"jfa-pipe/internal/graph"
-	"jfa-pipe/internal/kernel"
-	"jfa-pipe/internal/lowrank"
 	"jfa-pipe/internal/topics"
 	"jfa-pipe/sparse"
 )
@@ -17,34 +15,17 @@ import (
 // Each reports whether the data suited it.
 
 const (
-	// Above this share of nonzeros, rows differ in the size of their values more than in which they have.
-	maxTextDensity = 0.15
 	// Fewer rows than this to a cluster make no useful neighbour graph.
 	minGraphCluster = 10
 	// Negative values that hold more of ‖X‖² than this are more than noise on a nonnegative product.
 	maxNoiseShare = 0.25
 )
 
-// textLike reports whether X is sparse and nonnegative.
-func (s *state) textLike() bool {
-	x := s.matrix()
-	_, cols := x.Dims()
-	return !x.Signed() && float64(x.NNZ()) <= maxTextDensity*float64(s.usable)*float64(cols)
-}
-
 // startFromTopics is for text. NMF from a neutral start spends its components where
 // the squared error is, which splits the large topics and lumps the small.
 func (s *state) startFromTopics(ctx context.Context, restart int, rng *rand.Rand) (bool, error) {
-	x, k := s.matrix(), s.settings.Clusters
-	if k > topics.MaxGroups {
-		return false, nil
-	}
-	rows := s.drawRows(topics.SampleSize(s.usable, x.NNZ(), k), rng)
-	sample, err := x.Select(ctx, rows)
-	if err != nil {
-		return false, err
-	}
-	groups, err := topics.Partition(ctx, s.threads, sample, k, rng)
+	k := s.settings.Clusters
+	rows, sample, groups, err := s.sampleTopics(ctx, rng)
 	if groups == nil || err != nil {
 		return false, err
 	}
@@ -72,11 +53,11 @@ func (s *state) startFromPoints(ctx context.Context, restart int, rng *rand.Rand
 	if s.settings.Rank != k || k < 2 || k > topics.MaxGroups || s.usable < minGraphCluster*k {
 		return false, nil
 	}
-	svd, err := lowrank.SVD(ctx, s.matrix(), surveyRank, surveyPasses, s.threads, rng)
+	svd, err := s.survey(ctx, rng)
 	if err != nil {
 		return false, err
 	}
-	evident := evidentRank(svd.Values[:min(surveyRank, rankLimit(JNKM, s.data.sizes()))], s.squaredNorm)
+	evident := s.surveyedRank(svd.Values)
 	rows := s.drawRows(topics.SampleSize(s.usable, s.matrix().NNZ(), k), rng)
 	sample, err := s.matrix().Select(ctx, rows)
 	if err != nil {
@@ -84,13 +65,14 @@ func (s *state) startFromPoints(ctx context.Context, restart int, rng *rand.Rand
 	}
 	if negativeShare(sample) < maxNoiseShare && (evident > 0 && evident <= k || fallsAfter(svd.Values, k)) {
 		if evident > 0 && evident < k && restart == 0 && s.options.Rank == 0 { // all restarts must share one shape
-			s.settings.Rank = evident
-			*s = *newState(s.problem)
+			s.restartAt(evident)
 		}
 		return false, nil
 	}
 
-	groups, err := graph.Partition(ctx, s.threads, directions(svd, rows), k)
+	directions := scoresOf(svd, rows)
+	directions.Normalize()
+	groups, err := graph.Partition(ctx, s.threads, directions, k)
 	if err != nil {
 		return false, err
 	}
@@ -126,39 +108,6 @@ func negativeShare(x *sparse.CSR) float64 {
 		total += float64(v) * float64(v)
 	}
 	return negative / total
-}
-
-// fallsAfter reports whether the singular values drop to a level floor after the k-th, or after
-// the next, which outliers may account for. Unlike evidentRank it allows much noise.
-func fallsAfter(singular []float64, k int) bool {
-	const fall, level = 1.5, 1.2
-	return k+3 < len(singular) && singular[k-1] > fall*singular[k+1] && singular[k+1] < level*singular[k+3]
-}
-
-// directions returns some rows as unit vectors in the space of the singular vectors.
-func directions(svd *lowrank.Result, rows []int) graph.Points {
-	points, stride := graph.NewPoints(len(rows), len(svd.Values)), kernel.Pad(len(svd.Values))
-	for n, i := range rows {
-		for f, value := range svd.Values {
-			points.Row(n)[f] = svd.U[i*stride+f] * float32(value)
-		}
-	}
-	points.Normalize()
-	return points
-}
-
-// drawRows picks up to size usable rows, in ascending order.
-func (s *state) drawRows(size int, rng *rand.Rand) []int {
-	rows, left := make([]int, 0, min(size, s.usable)), s.usable
-	for i, label := range s.primary().labels {
-		if label >= 0 {
-			if rng.IntN(left) < size-len(rows) {
-				rows = append(rows, i)
-			}
-			left--
-		}
-	}
-	return rows
 }
 
 // unitCentroids returns the direction of the positive part of each group's sum, as a column of a row-major matrix.

@@ -6,14 +6,6 @@ import (
 	"slices"
 
 	"jfa-pipe/internal/graph"
-	"jfa-pipe/internal/kernel"
-	"jfa-pipe/internal/lowrank"
-)
-
-const (
-	// The graph's components come from a few more singular vectors, as the last ones are rough.
-	surveyRank   = graph.EmbedDim + 12
-	surveyPasses = 2
 )
 
 // jnksRecipe's rank and subspace dimension are upper limits, which the start lowers to suit the data.
@@ -46,17 +38,12 @@ func jnksWeights(s *state) penalties {
 
 // startJNKS takes the factors from NMF and the clusters from a neighbour graph of the data.
 func startJNKS(ctx context.Context, s *state, restart int, rng *rand.Rand) error {
-	svd, err := lowrank.SVD(ctx, s.matrix(), surveyRank, surveyPasses, s.threads, rng)
+	svd, err := s.survey(ctx, rng)
 	if err != nil {
 		return err
 	}
 	rows := graph.Sample(s.primary().labels, s.settings.Clusters, rng)
-	scores := graph.NewPoints(len(rows), surveyRank)
-	for n, i := range rows {
-		for f, value := range svd.Values {
-			scores.Row(n)[f] = svd.U[i*kernel.Pad(surveyRank)+f] * float32(value)
-		}
-	}
+	scores := scoresOf(svd, rows)
 	first := restart == 0 // all restarts must share one shape
 	if first && s.options.Rank == 0 {
 		s.lowerRank(svd.Values)
@@ -73,7 +60,7 @@ func startJNKS(ctx context.Context, s *state, restart int, rng *rand.Rand) error
 // lowerRank starts s afresh at a lower rank if the singular values show one. Spare
 // components would let a row be written in many ways, which blurs the subspaces in H.
 func (s *state) lowerRank(singular []float64) {
-	rank := evidentRank(singular[:min(len(singular), rankLimit(JNKS, s.data.sizes()))], s.squaredNorm)
+	rank := s.surveyedRank(singular)
 	if rank == 0 {
 		return
 	}
@@ -83,31 +70,14 @@ func (s *state) lowerRank(singular []float64) {
 	if rank >= s.settings.Rank {
 		return
 	}
-	s.settings.Rank = rank
 	if len(s.options.SubspaceDims) == 0 {
 		s.setSubspaceDim(s.recipe.subspaceDim(s.settings.Clusters, rank, s.usable))
 	}
-	*s = *newState(s.problem)
+	s.restartAt(rank)
 }
 
 func (p *problem) setSubspaceDim(dim int) {
 	p.settings.SubspaceDims = slices.Repeat([]int{dim}, p.settings.Clusters)
-}
-
-// evidentRank counts the singular values before their last fall to a level floor
-// that holds little of the data, or to nothing. It is 0 if they show no such fall.
-func evidentRank(singular []float64, squaredNorm float64) (rank int) {
-	const fall, level, little, nothing = 2, 1.5, 0.05, 1e-3
-	left := squaredNorm
-	for f := 0; f+1 < len(singular) && singular[f] > nothing*singular[0]; f++ {
-		left -= singular[f] * singular[f]
-		next := singular[f+1]
-		floor := next <= nothing*singular[0] || f+2 < len(singular) && next < level*singular[f+2]
-		if f > 0 && singular[f] > fall*next && floor && left < little*squaredNorm {
-			rank = f + 1
-		}
-	}
-	return rank
 }
 
 // widestDim is the largest dimension, at least 1, at which no one affine subspace holds nearly all the data.

@@ -75,6 +75,9 @@ type Options struct {
 	Progress func(Step)
 }
 
+// twoStage reports whether the user asked for plain factorization, then clustering.
+func (o Options) twoStage() bool { return o.Lambda != nil && *o.Lambda == 0 }
+
 // Settings are the Options of a fit with every default resolved.
 type Settings struct {
 	Method       Method   `json:"method"`

@@ -22,7 +22,7 @@ func tensorRecipe(method Method) recipe {
 		restarts:    once, maxIter: 500, tol: 1e-4, sweeps: 2,
 		start: startTensor,
 		weights: func(s *state) penalties {
-			if s.twoStage() {
+			if s.options.twoStage() {
 				return penalties{}
 			}
 			return penalties{lambda: 0.3 * s.latentScale(), eta: 1e-5 * s.normScale()}
@@ -70,12 +70,14 @@ func (s *state) bestPARAFAC(ctx context.Context, rng *rand.Rand) error {
 	return cmp.Or(errs...)
 }
 
+func spareComponents(rank int) int { return rank/2 + 2 }
+
 // factorizeAfresh runs plain PARAFAC from random factors. That often spends two components
 // on one group and none on another, so it first fits some spare components and keeps
 // those that are hardest to do without.
 func (s *state) factorizeAfresh(ctx context.Context, rng *rand.Rand) error {
 	rank := s.settings.Rank
-	wide := s.withSpares(rank/2 + 2)
+	wide := s.withSpares(spareComponents(rank))
 	if err := wide.factorizeFrom(ctx, func(_, _, _ int) float32 { return rng.Float32() }); err != nil {
 		return err
 	}

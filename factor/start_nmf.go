@@ -26,7 +26,7 @@ func (s *state) startNMF(ctx context.Context, restart, maxIter int, tol float64,
 func (s *state) startNNDSVD(ctx context.Context, restart int, rng *rand.Rand) error {
 	rank, stride := s.settings.Rank, kernel.Pad(s.settings.Rank)
 	passes := 3
-	if s.twoStage() { // the error is all that counts then, and sharper vectors lead to a lower minimum
+	if s.options.twoStage() { // the error is all that counts then, and sharper vectors lead to a lower minimum
 		passes = 5
 	}
 	svd, err := lowrank.SVD(ctx, s.matrix(), rank, passes, s.threads, rng)

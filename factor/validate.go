@@ -6,7 +6,6 @@ import (
 	"slices"
 
 	"jfa-pipe/internal/fault"
-	"jfa-pipe/internal/kernel"
 )
 
 // Limits, far above real use, that keep a slip of the hand from exhausting memory.
@@ -103,17 +102,4 @@ func (o Options) validateModes(method Method) error {
 		}
 	}
 	return nil
-}
-
-// MemoryNeeded estimates the bytes that Fit takes for a matrix of the given size, apart from the matrix.
-func MemoryNeeded(rows, cols int, opts Options) int64 {
-	opts.Method = cmp.Or(opts.Method, JNKM)
-	rank := int64(max(opts.rankFor([]int{rows, cols}), 1))
-	stride := int64(kernel.Pad(int(rank)))
-	// H twice, in the loop and in the result; W in two layouts, in the labeller and in two restarts' models.
-	perRow, perCol := 4*(2*rank+8), 4*(3*rank+2*stride)
-	if opts.Schedule == MBI || opts.Schedule == CyclicThenMBI {
-		perRow, perCol = 2*perRow, 2*perCol
-	}
-	return int64(rows)*perRow + int64(cols)*perCol + 64*stride*stride
 }

@@ -8,7 +8,6 @@ import (
 	"jfa-pipe/internal/panel"
 	"jfa-pipe/internal/prior"
 	"jfa-pipe/internal/sisal"
-	"jfa-pipe/internal/topics"
 )
 
 func volMinRecipe(method Method) recipe {
@@ -88,16 +87,11 @@ func (s *state) startFromSISAL(ctx context.Context, rng *rand.Rand) error {
 // startSimplexFromTopics puts a vertex at the mean of each group of a sample, if the
 // data suit that. Documents lie so far from any small simplex that its volume says little.
 func (s *state) startSimplexFromTopics(ctx context.Context, rng *rand.Rand) (started bool, err error) {
-	x, k := s.matrix(), s.settings.Clusters
-	if !s.textLike() || s.settings.Rank != k || k > topics.MaxGroups {
+	k := s.settings.Clusters
+	if !s.textLike() || s.settings.Rank != k {
 		return false, nil
 	}
-	rows := s.drawRows(topics.SampleSize(s.usable, x.NNZ(), k), rng)
-	sample, err := x.Select(ctx, rows)
-	if err != nil {
-		return false, err
-	}
-	groups, err := topics.Partition(ctx, s.threads, sample, k, rng)
+	rows, sample, groups, err := s.sampleTopics(ctx, rng)
 	if groups == nil || err != nil {
 		return false, err
 	}

@@ -41,6 +41,8 @@ type memoryPlan struct {
 	entries int64
 	// gathered is what the reader holds of long input.
 	gathered int64
+	// seen describes the rows read so far.
+	seen sparse.Stats
 }
 
 func newMemoryPlan(opts *FitOptions, clusters []int) *memoryPlan {
@@ -73,7 +75,8 @@ func (p *memoryPlan) share(builder *sparse.Builder, reader *arrowio.Reader, data
 		return nil
 	}
 	rows := max(read, p.rows)
-	p.entries = max(p.entries, builder.Stats().NNZ)
+	p.seen = builder.Stats()
+	p.entries = max(p.entries, p.seen.NNZ)
 	if need := p.need(rows, reader.Features().Len(), data); need <= limit {
 		// Streaming a little more costs little; being killed for a low estimate costs the job.
 		margin := limit / 16
@@ -126,12 +129,10 @@ func (p *memoryPlan) checkTensor(entries int64, dims [3]int) error {
 func (p *memoryPlan) factorBytes(rows, features int) int64 {
 	opts := p.opts.Factor
 	opts.Clusters = slices.Max(p.clusters)
-	if opts.Method.Tensor() { // Its factors weigh as much as those of a matrix with all of its keys.
-		opts.Method, opts.ClusterModes = factor.JNKM, nil
-	}
 	// A number that the data cannot hold gets its own error later.
 	opts.Clusters, opts.Rank = max(1, min(opts.Clusters, rows)), min(opts.Rank, rows)
-	bytes := factor.MemoryNeeded(rows, features, opts)
+	nnz := float64(p.seen.NNZ) / float64(max(p.seen.Rows, 1)) * float64(rows)
+	bytes := factor.MemoryNeeded(sparse.Stats{Rows: rows, UsedCols: features, NNZ: int64(nnz), Signed: p.seen.Signed}, opts)
 	if len(p.clusters) > 1 { // The best fit so far is held too.
 		bytes += 4 * int64(rows+2*features) * int64(kernel.Pad(max(opts.Rank, opts.Clusters))+4)
 	}

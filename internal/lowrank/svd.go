@@ -21,10 +21,13 @@ type Result struct {
 	Positive []float64
 }
 
+// Width is the number of floats that SVD holds for each row and each column.
+func Width(rank int) int { return kernel.Pad(rank + oversampling) }
+
 // SVD finds rank components with the given number of passes, each a product with X and one with Xᵀ.
 func SVD(ctx context.Context, x *sparse.Matrix, rank, passes, threads int, rng *rand.Rand) (*Result, error) {
 	rows, cols := x.Dims()
-	width := kernel.Pad(rank + oversampling)
+	width := Width(rank)
 	u, v := NewTall(rows, width, threads), NewTall(cols, width, threads)
 	for i := range rows * width {
 		u.Data[i] = 2*rng.Float32() - 1
@@ -45,7 +48,7 @@ func SVD(ctx context.Context, x *sparse.Matrix, rank, passes, threads int, rng *
 
 	r := &Result{Values: values[:rank], U: u.leading(rank), V: v.leading(rank), Positive: make([]float64, rank)}
 	for i := range rows {
-		for f, value := range u.Data[i*width:][:rank] {
+		for f, value := range r.U[i*kernel.Pad(rank):][:rank] {
 			r.Positive[f] += float64(max(value, 0) * value)
 		}
 	}

@@ -115,11 +115,13 @@ func (t *Tall) multiply(square []float32) {
 	})
 }
 
+// leading keeps the first rank columns, moving them together in place. It ends t.
 func (t *Tall) leading(rank int) []float32 {
 	stride := kernel.Pad(rank)
-	kept := kernel.Alloc(t.rows * stride)
 	for i := range t.rows {
-		copy(kept[i*stride:][:rank], t.Row(i))
+		row := t.Data[i*stride:][:stride]
+		copy(row[:rank], t.Row(i))
+		clear(row[rank:])
 	}
-	return kept
+	return t.Data[:t.rows*stride]
 }

@@ -50,7 +50,7 @@ func (s *state) seedTensorClusters(ctx context.Context, rng *rand.Rand) error {
 
 // bestPARAFAC keeps the best of as many tries as the tensor's size allows, run side by side.
 func (s *state) bestPARAFAC(ctx context.Context, rng *rand.Rand) error {
-	const budget, maxTries = 1e6, 8 // multiplications in one product, over all tries
+	const budget, maxTries = 7e5, 8 // multiplications in one product, over all tries
 	tries := int(min(budget/float64(s.data.(tensorData).NNZ())/float64(kernel.Pad(s.settings.Rank)), maxTries))
 	if tries < 2 {
 		return s.factorizeAfresh(ctx, rng)
@@ -76,18 +76,19 @@ func spareComponents(rank int) int { return rank/2 + 2 }
 // on one group and none on another, so it first fits some spare components and keeps
 // those that are hardest to do without.
 func (s *state) factorizeAfresh(ctx context.Context, rng *rand.Rand) error {
+	const roughTol, fineTol = 1e-2, 1e-3
 	rank := s.settings.Rank
 	wide := s.withSpares(spareComponents(rank))
-	if err := wide.factorizeFrom(ctx, func(_, _, _ int) float32 { return rng.Float32() }); err != nil {
+	if err := wide.factorizeFrom(ctx, roughTol, func(_, _, _ int) float32 { return rng.Float32() }); err != nil {
 		return err
 	}
 	kept, stride := wide.essentialComponents(rank), kernel.Pad(wide.settings.Rank)
-	return s.factorizeFrom(ctx, func(n, i, f int) float32 { return wide.factors[n].flat[i*stride+kept[f]] })
+	return s.factorizeFrom(ctx, fineTol, func(n, i, f int) float32 { return wide.factors[n].flat[i*stride+kept[f]] })
 }
 
 // factorizeFrom runs plain PARAFAC from the given entries of the factors other than H.
-func (s *state) factorizeFrom(ctx context.Context, entry func(mode, row, component int) float32) error {
-	const maxIter, tol = 50, 1e-3
+func (s *state) factorizeFrom(ctx context.Context, tol float64, entry func(mode, row, component int) float32) error {
+	const maxIter = 50
 	rank, primary := s.settings.Rank, s.clustered[0]
 	for _, n := range s.others(primary) {
 		values := make([]float32, s.factors[n].points.Rows*rank)

@@ -8,7 +8,8 @@ import (
 )
 
 const (
-	reconsiderEvery = 10
+	// Labels are reconsidered at this iteration, and ever more rarely as they settle.
+	firstThorough = 10
 	// MBI compares blocks by what they gain, so it solves each more fully.
 	mbiSweeps = 16
 )
@@ -81,12 +82,15 @@ func (s *state) run(ctx context.Context, restart int) (trace []Step, stop StopRe
 
 // repeat is the one alternating loop. Only a thorough iteration can end it early.
 func (s *state) repeat(ctx context.Context, iterate iteration, maxIter int, tol float64, record func(changed int)) (StopReason, error) {
-	previous, slow := math.Inf(1), false
+	previous, slow, due := math.Inf(1), false, firstThorough
 	for i := 1; i <= maxIter; i++ {
 		if err := ctx.Err(); err != nil {
 			return 0, err
 		}
-		thorough := slow || i%reconsiderEvery == 0 || s.weights.lambda == 0
+		thorough := slow || i == due || s.weights.lambda == 0
+		if i == due {
+			due *= 2
+		}
 		changed, err := iterate(ctx, thorough)
 		if err != nil {
 			return 0, err

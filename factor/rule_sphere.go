@@ -66,19 +66,22 @@ func (w *workspace) lengths() kernel.Lane {
 	return lengths
 }
 
-// radius is the best ‖h‖ for a direction z with z·m = along.
-func (r *sphere) radius(lambda, along float32) float32 {
-	return max((lambda*along+r.mu)/(lambda+r.mu), minRadius)
-}
-
-// updateRadius trades ‖h‖ against d, which leaves the fit term as it is. It returns each z·m.
+// updateRadius trades ‖h‖ against d, which leaves the fit term as it is. The best length
+// for a direction z is (λ·z·m + μ)/(λ + μ). It returns each z·m over that length.
 func (r *sphere) updateRadius(w *workspace, lambda float32) kernel.Lane {
-	stretch := w.lengths()
-	along := w.dot(w.h, w.target)
-	for l, length := range stretch {
-		along[l] /= length
-		stretch[l] = r.radius(lambda, along[l]) / length
-		w.d[l] /= stretch[l]
+	stretch, along := w.lengths(), w.dot(w.h, w.target)
+	toCentre, toSphere := lambda/(lambda+r.mu), r.mu/(lambda+r.mu)
+	for l := range stretch {
+		length := stretch[l]
+		shrink := 1 / length
+		radius := toCentre*along[l]*shrink + toSphere
+		if radius < minRadius {
+			radius = minRadius
+		}
+		inverse := 1 / radius
+		stretch[l] = radius * shrink
+		along[l] *= shrink * inverse
+		w.d[l] *= length * inverse
 	}
 	w.scale(w.h, &stretch)
 	return along
@@ -92,10 +95,8 @@ func (r *sphere) updateH(w *workspace, lambda float32, sweeps int) {
 	along := r.updateRadius(w, lambda)
 	curvature := lambda + min(r.mu, lambda)
 	var toZ, squares kernel.Lane
-	for l, d := range w.d {
-		toZ[l] = curvature - lambda*along[l]/r.radius(lambda, along[l])
-		squares[l] = d * d
-	}
+	kernel.LaneCombine(toZ[:], panel.Ones[:], panel.Filled(curvature), along[:], panel.Filled(-lambda), 1)
+	kernel.LaneDot(&squares, w.d[:], w.d[:], 1)
 	w.combine(w.rhs, w.product, w.d, w.target, panel.Filled(lambda))
 	w.combine(w.rhs, w.rhs, panel.Ones, w.h, &toZ)
 	kernel.Sweep(w.h, w.rhs, r.gram, r.stride, r.rank, &squares, panel.Filled(curvature), sweeps)

@@ -28,7 +28,7 @@ type state struct {
 func newState(p *problem) *state {
 	rank, stride := p.settings.Rank, kernel.Pad(p.settings.Rank)
 	s := &state{problem: p, work: newWorkspaces(p.threads, rank)}
-	s.recorder.gram = panel.NewSum(p.threads, stride*stride)
+	s.recorder.gram = panel.NewSum(p.threads, rank*stride)
 	for n, size := range p.data.sizes() {
 		m := newMode(size, rank, p.modes == 3 || n > 0)
 		if p.isClustered(n) {
@@ -76,9 +76,9 @@ func (s *state) pass(ctx context.Context, n int, sys *system, work func(w *works
 		} else {
 			work(w)
 		}
-		for l, along := range w.dot(w.h, w.product) {
-			t.cross += float64(along) * float64(w.d[l])
-		}
+		along := w.dot(w.h, w.product)
+		kernel.LaneCombine(along[:], along[:], w.d, along[:], panel.Zeros, 1)
+		t.cross = panel.LaneSum(&along)
 		s.recorder.record(m, worker, p, w, t)
 	})
 	if err != nil {

@@ -22,8 +22,8 @@ var (
 // Filled returns v in every lane.
 func Filled(v float32) *kernel.Lane {
 	var lane kernel.Lane
-	for l := range lane {
-		lane[l] = v
+	for l := 0; l < kernel.Lanes; l += 4 {
+		lane[l], lane[l+1], lane[l+2], lane[l+3] = v, v, v, v
 	}
 	return &lane
 }

@@ -6,9 +6,11 @@ import (
 	"jfa-pipe/internal/kernel"
 )
 
-// Sum adds up one vector from each panel: in float32 within a group, then in
-// float64 in the groups' order, so that the total has the same bits whichever
-// workers took part.
+// foldGroups groups are added in float32 before their sum joins the float64 total.
+const foldGroups = 16
+
+// Sum adds up one vector from each panel: within a group, then in the groups'
+// order, so that the total has the same bits whichever workers took part.
 type Sum struct {
 	open [][]float32 // each worker's part for the group that it is in
 
@@ -52,13 +54,26 @@ func (s *Sum) Done(worker, p int) {
 	s.mu.Lock()
 	defer s.mu.Unlock()
 	s.waiting[p/PerGroup] = part
-	for part, ok := s.waiting[s.next]; ok; part, ok = s.waiting[s.next] {
-		for i, v := range part[:len(s.total)] {
-			s.total[i] += float64(v)
+	for groups := (s.panels + PerGroup - 1) / PerGroup; s.waiting[s.next] != nil; {
+		if s.next++; s.next%foldGroups == 0 || s.next == groups {
+			s.fold((s.next-1)/foldGroups*foldGroups, s.next)
 		}
-		delete(s.waiting, s.next)
+	}
+}
+
+// fold adds the groups from first to end to the total.
+func (s *Sum) fold(first, end int) {
+	sum := s.waiting[first]
+	for group := first; group < end; group++ {
+		part := s.waiting[group]
+		if group > first {
+			kernel.LaneCombine(sum, sum, Ones, part, Ones, len(sum)/kernel.Lanes)
+		}
+		delete(s.waiting, group)
 		s.free = append(s.free, part)
-		s.next++
+	}
+	for i, v := range sum[:len(s.total)] {
+		s.total[i] += float64(v)
 	}
 }
 
@@ -73,18 +88,16 @@ func (s *Sum) take() []float32 {
 	}
 	s.mu.Unlock()
 	if part == nil {
-		return kernel.Alloc(len(s.total))
+		return kernel.Alloc(Count(len(s.total)) * kernel.Lanes)
 	}
 	clear(part)
 	return part
 }
 
-// LaneSum adds up a lane in float64.
-func LaneSum(lane *kernel.Lane) float64 {
-	var a, b float64
-	for l := 0; l < kernel.Lanes; l += 2 {
-		a += float64(lane[l])
-		b += float64(lane[l+1])
+// LaneSum adds up a lane: in fours, and then in float64.
+func LaneSum(lane *kernel.Lane) (sum float64) {
+	for l := 0; l < kernel.Lanes; l += 4 {
+		sum += float64((lane[l] + lane[l+1]) + (lane[l+2] + lane[l+3]))
 	}
-	return a + b
+	return sum
 }

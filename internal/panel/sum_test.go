@@ -6,17 +6,20 @@ import (
 )
 
 func TestSumIgnoresTheOrderInWhichGroupsFinish(t *testing.T) {
-	const rows, groups = 5000, 10
+	const rows, groups = 20000, 40
 	rng := rand.New(rand.NewPCG(1, 1))
 	shares := make([]float32, Count(rows))
 	var want float64
+	var folded float32
 	for group := range groups {
 		var part float32
 		for p := group * PerGroup; p < min(len(shares), (group+1)*PerGroup); p++ {
-			shares[p] = float32(rng.NormFloat64()) * float32(int64(1)<<(5*group))
+			shares[p] = float32(rng.NormFloat64()) * float32(int64(1)<<(group))
 			part += shares[p]
 		}
-		want += float64(part)
+		if folded += part; group%foldGroups == foldGroups-1 || group == groups-1 {
+			want, folded = want+float64(folded), 0
+		}
 	}
 	sum := NewSum(3, 1)
 	for range 20 {

@@ -108,8 +108,7 @@ func (m *means) Update(threads int, points *panel.Matrix, labels []int32) float6
 func (m *means) addOffsets(part, h []float32, labels *Labels, s *Scratch) {
 	offsets := grown(&s.shifted, kernel.Lanes*m.stride)
 	kernel.FromPanel(offsets, m.stride, h, m.rank, nil)
-	// The element-wise kernels see 64 rows of stride values as stride rows of 64.
-	kernel.LaneCombine(offsets, offsets, panel.Ones, m.ownCentres(labels, s), panel.MinusOne, m.stride)
+	subtractRows(offsets, m.ownCentres(labels, s))
 	for l, k := range labels {
 		if k < 0 {
 			clear(offsets[l*m.stride:][:m.stride])
@@ -119,4 +118,9 @@ func (m *means) addOffsets(part, h []float32, labels *Labels, s *Scratch) {
 	var squares kernel.Lane
 	kernel.LaneDot(&squares, offsets, offsets, m.stride)
 	part[m.k*m.stride] += float32(panel.LaneSum(&squares))
+}
+
+// subtractRows subtracts 64 rows from 64 others. An element-wise kernel can take them for a panel.
+func subtractRows(dst, rows []float32) {
+	kernel.LaneCombine(dst, dst, panel.Ones, rows, panel.MinusOne, len(dst)/kernel.Lanes)
 }

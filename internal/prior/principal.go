@@ -5,49 +5,13 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
-
-	"jfa-pipe/internal/kernel"
-	"jfa-pipe/internal/panel"
 )
 
 const (
-	scatterChunk = 256 // rows summed in float32 at a time
 	// Up to this rank an eigendecomposition is cheap enough for every update.
 	alwaysExactRank = 16
 	refineSteps     = 2
 )
-
-// scatterOf returns the members' mean and their rank × rank scatter about it.
-// Summing offsets from a point near the mean keeps float32 accurate.
-func scatterOf(points *panel.Matrix, members []int32, near []float32) (mean []float32, scatter []float64) {
-	rank, stride := points.Rank, kernel.Pad(points.Rank)
-	rows, gram := kernel.Alloc(scatterChunk*stride), kernel.Alloc(stride*stride)
-	offset := make([]float64, rank)
-	scatter = make([]float64, rank*rank)
-	for lo := 0; lo < len(members); lo += scatterChunk {
-		chunk := members[lo:min(lo+scatterChunk, len(members))]
-		for n, i := range chunk {
-			row := points.Row(rows[n*stride:], int(i))
-			for f, v := range near[:len(row)] {
-				row[f] -= v
-				offset[f] += float64(row[f])
-			}
-		}
-		kernel.Gram(gram, rows, stride, rank, len(chunk))
-		for f := range rank {
-			for g := range rank {
-				scatter[f*rank+g] += float64(gram[f*stride+g])
-			}
-		}
-	}
-	size := float64(len(members))
-	mean = make([]float32, rank)
-	for f := range rank {
-		mean[f] = float32(float64(near[f]) + offset[f]/size)
-		floats.AddScaled(scatter[f*rank:][:rank], -offset[f]/size, offset)
-	}
-	return mean, scatter
-}
 
 // principalDirections turns basis towards scatter's leading eigenvectors and returns
 // the scatter left outside it. With warm set it may take steps of orthogonal iteration

@@ -42,6 +42,7 @@ func New(k, rank int, dims []int) Prior {
 // Scratch is one worker's memory. The zero value is ready for any Prior.
 type Scratch struct {
 	rows, shifted, scores, coordinates, residual []float32
+	nearest                                      Labels
 }
 
 func grown(buffer *[]float32, n int) []float32 {
@@ -67,8 +68,8 @@ func Distances(dst *kernel.Lane, p Prior, h []float32, labels *Labels, s *Scratc
 
 // Reassign moves each labelled lane to its nearest cluster and counts the moves.
 func Reassign(p Prior, h []float32, labels *Labels, s *Scratch) (changed int) {
-	var nearest Labels
-	p.Nearest(&nearest, h, s)
+	nearest := &s.nearest
+	p.Nearest(nearest, h, s)
 	for l, k := range labels {
 		if k >= 0 && k != nearest[l] {
 			labels[l] = nearest[l]

@@ -3,6 +3,8 @@ package prior
 import (
 	"slices"
 
+	"gonum.org/v1/gonum/floats"
+
 	"jfa-pipe/internal/kernel"
 	"jfa-pipe/internal/panel"
 	"jfa-pipe/internal/parallel"
@@ -15,7 +17,11 @@ type subspaces struct {
 	first   []int     // cluster k's directions are rows first[k] to first[k+1] of bases
 	bases   []float32 // Σdims × rank
 	origins []float32 // a panel with Uᵀ·centre in every lane
-	fitted  []bool    // whether a basis is good enough to refine
+	// For points as rows: the bases with a stride, and each one transposed, rank × widest.
+	padded, transposed []float32
+	widest             int
+	slab               []float32 // Update's rows
+	fitted             []bool    // whether a basis is good enough to refine
 }
 
 func newSubspaces(rank int, dims []int) *subspaces {
@@ -23,10 +29,11 @@ func newSubspaces(rank int, dims []int) *subspaces {
 	for k, dim := range dims {
 		first[k+1] = first[k] + dim
 	}
-	total := first[len(dims)]
+	total, widest := first[len(dims)], kernel.Pad(slices.Max(dims))
 	return &subspaces{
 		means: newMeans(len(dims), rank), dims: slices.Clone(dims), first: first,
 		bases: make([]float32, total*rank), origins: kernel.Alloc(total * kernel.Lanes), fitted: make([]bool, len(dims)),
+		padded: kernel.Alloc(total * kernel.Pad(rank)), transposed: kernel.Alloc(len(dims) * rank * widest), widest: widest,
 	}
 }
 
@@ -41,7 +48,9 @@ func (u *subspaces) Set(k int, centre, basis []float32) {
 	for r := u.first[k]; r < u.first[k+1]; r++ {
 		var origin float64
 		for f, v := range u.Centre(k) {
-			origin += float64(v) * float64(u.bases[r*u.rank+f])
+			entry := u.bases[r*u.rank+f]
+			origin += float64(v) * float64(entry)
+			u.padded[r*u.stride+f], u.transposed[(k*u.rank+f)*u.widest+r-u.first[k]] = entry, entry
 		}
 		copy(u.origins[r*kernel.Lanes:], panel.Filled(float32(origin))[:])
 	}
@@ -65,22 +74,37 @@ func (u *subspaces) coordinates(k int, h []float32, s *Scratch) []float32 {
 	return theta
 }
 
+// Target sorts the rows by cluster, so that each meets only its own basis.
 func (u *subspaces) Target(dst, h []float32, labels *Labels, s *Scratch) {
-	u.means.Target(dst, h, labels, s)
-	for k, dim := range u.dims {
-		if dim == 0 || !slices.Contains(labels[:], int32(k)) {
-			continue
-		}
-		var member kernel.Lane
-		for l, label := range labels {
-			if label == int32(k) {
-				member[l] = 1
-			}
-		}
-		theta := u.coordinates(k, h, s)
-		kernel.LaneCombine(theta, theta, &member, theta, panel.Zeros, dim)
-		kernel.MatMul(dst, kernel.Lanes, u.Basis(k), 1, u.rank, theta, kernel.Lanes, u.rank, kernel.Lanes, dim, true)
+	var lanes, clusters, places Labels
+	for l, k := range labels {
+		lanes[l] = max(k, 0)*kernel.Lanes + int32(l)
 	}
+	slices.Sort(lanes[:])
+	for place, key := range lanes {
+		clusters[place], lanes[place] = key/kernel.Lanes, key%kernel.Lanes
+		places[lanes[place]] = int32(place)
+	}
+
+	size, stride := kernel.Lanes*u.stride, u.stride
+	unsorted, offsets := grown(&s.scores, size), grown(&s.shifted, size)
+	kernel.FromPanel(unsorted, stride, h, u.rank, nil)
+	kernel.Gather(offsets, unsorted, stride, lanes[:])
+	targets := u.ownCentres(&clusters, s)
+	subtractRows(offsets, targets)
+	theta := grown(&s.coordinates, kernel.Lanes*u.widest)
+	for lo, hi := 0, 0; lo < kernel.Lanes; lo = hi {
+		k := int(clusters[lo])
+		for hi < kernel.Lanes && clusters[hi] == clusters[lo] {
+			hi++
+		}
+		if dim := u.dims[k]; dim > 0 {
+			kernel.MatMul(theta, u.widest, offsets[lo*stride:], stride, 1, u.transposed[k*u.rank*u.widest:], u.widest, hi-lo, kernel.Pad(dim), u.rank, false)
+			kernel.MatMul(targets[lo*stride:], stride, theta, u.widest, 1, u.padded[u.first[k]*stride:], stride, hi-lo, stride, dim, true)
+		}
+	}
+	kernel.Gather(unsorted, targets, stride, places[:])
+	kernel.ToPanel(dst, unsorted, stride, u.rank)
 }
 
 func (u *subspaces) Nearest(labels *Labels, h []float32, s *Scratch) {
@@ -99,28 +123,14 @@ func (u *subspaces) Nearest(labels *Labels, h []float32, s *Scratch) {
 }
 
 func (u *subspaces) Update(threads int, points *panel.Matrix, labels []int32) float64 {
-	members := make([][]int32, u.k)
-	for k, size := range Sizes(labels, u.k) {
-		members[k] = make([]int32, 0, size)
-	}
-	for i, k := range labels {
-		if k >= 0 {
-			members[k] = append(members[k], int32(i))
-		}
-	}
-	costs := make([]float64, u.k)
+	scatters, costs := u.scatters(threads, points, labels), make([]float64, u.k)
 	parallel.For(threads, u.k, func(_, k int) {
-		if len(members[k]) == 0 {
+		if scatters[k].size == 0 {
 			return
 		}
-		centre, scatter := scatterOf(points, members[k], u.Centre(k))
-		basis := slices.Clone(u.Basis(k))
-		costs[k] = principalDirections(basis, scatter, u.rank, u.fitted[k])
+		centre, basis := scatters[k].aboutMean(u.Centre(k)), slices.Clone(u.Basis(k))
+		costs[k] = principalDirections(basis, scatters[k].products, u.rank, u.fitted[k])
 		u.Set(k, centre, basis)
 	})
-	var cost float64
-	for _, c := range costs {
-		cost += c
-	}
-	return cost
+	return floats.Sum(costs)
 }

@@ -86,6 +86,9 @@ func (s sweeper) block(size int, left Mem) {
 	addTerms(clone(s.f))
 
 	a, b := lanesOf("a", s.offset), s.panelAt("b")
+	next := GP64() // the same place in the panel that follows h
+	IMUL3Q(U32(laneBytes), param("rank"), next)
+	ADDQ(h, next)
 	least, most := s.broadcast(constant("minCoordinate", 1e-18)), s.broadcast(constant("maxCoordinate", 1e18))
 	for f, values := range sums {
 		for j, v := range values {
@@ -95,6 +98,9 @@ func (s sweeper) block(size int, left Mem) {
 			VMULPS(s.at(s.inverses, f*s.width+j), v, v)
 			s.zeroBelow(least, v, VMINPS, VMINPS_Z, most, v)
 			VMOVUPS(v, s.at(h, j).Offset(f*laneBytes))
+			if j%s.perLine() == 0 {
+				PREFETCHT1(s.at(next, j).Offset(f * laneBytes))
+			}
 		}
 		for g := f + 1; g < size; g++ {
 			factor := s.broadcast(gram.at(g).Offset(4 * f))

@@ -76,16 +76,18 @@ func (p *problem) attempt(ctx context.Context, restart int) (*attempt, error) {
 	if err != nil {
 		return nil, err
 	}
+	first := s.system(s.clustered[0])
 	trace, stop, err := s.run(ctx, restart)
 	if err != nil {
 		return nil, err
 	}
+	warnings := s.driftWarning(first)
 	if s.weights.lambda == 0 {
 		if err := s.clusterAfterwards(ctx, restart); err != nil {
 			return nil, err
 		}
 	}
-	result := &Result{Model: s.model(), OtherModes: s.otherModes(), Stop: stop, Trace: trace}
+	result := &Result{Model: s.model(), OtherModes: s.otherModes(), Stop: stop, Trace: trace, Warnings: warnings}
 	return &attempt{result: result, cost: s.cost().Total(), rest: s.penaltiesWithout(s.clustered[0])}, nil
 }
 
@@ -108,9 +110,7 @@ func (p *problem) begin(ctx context.Context, restart int) (*state, error) {
 	}
 	s.setWeights(p.scaledWeights(p.settings))
 	s.measure()
-	if p.options.Init == nil {
-		s.balance()
-	}
+	s.balance()
 	return s, nil
 }
 

@@ -4,6 +4,7 @@ import (
 	"context"
 	"math/rand/v2"
 	"slices"
+	"strings"
 	"testing"
 
 	"gonum.org/v1/gonum/mat"
@@ -116,5 +117,22 @@ func TestInitKeepsClusterNumbers(t *testing.T) {
 		if same < 570 {
 			t.Errorf("%s: %d of 600 labels were kept", method, same)
 		}
+	}
+}
+
+func TestDriftIsReportedAndDoesNotAddUpOverRefits(t *testing.T) {
+	x, truth := corpus(600)
+	must(x.Weight(true, sparse.L2))(t)
+	first := fitCSR(t, x, Options{Clusters: 5, MaxIter: 5, Tol: new(0.0)})
+	long := fitCSR(t, x, Options{Clusters: 5, MaxIter: 400, Tol: new(0.0)})
+	if len(first.Warnings) > 0 || len(long.Warnings) != 1 || !strings.Contains(long.Warnings[0], "--tol") {
+		t.Errorf("a short run warns %q, and a long one %q", first.Warnings, long.Warnings)
+	}
+	last := first
+	for range 80 {
+		last = fitCSR(t, x, Options{Clusters: 5, MaxIter: 5, Tol: new(0.0), Init: last.Model})
+	}
+	if before, after := cluster.Accuracy(truth, first.Labels), cluster.Accuracy(truth, last.Labels); after < before-0.02 {
+		t.Errorf("accuracy fell from %.3f to %.3f", before, after)
 	}
 }

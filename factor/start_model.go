@@ -57,6 +57,10 @@ func startFromModel(ctx context.Context, s *state, _ int, rng *rand.Rand) error 
 	m := s.primary()
 	m.prior = init.prior(inOrder(init.Centres.Rows))
 	s.updateLabels(m)
+	if !s.volMin { // else the drift in the columns' lengths would add up over many refits
+		s.unitColumns()
+		s.setLabels(m, func(i int) int32 { return m.labels[i] })
+	}
 	return s.clusterOtherModes(ctx, rng)
 }
 

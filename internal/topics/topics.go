@@ -74,7 +74,7 @@ func Partition(ctx context.Context, threads int, x *sparse.CSR, k int, rng *rand
 		return nil, nil
 	}
 	docs.polish(partition{best.labels, k})
-	return best.labels, nil
+	return docs.challenge(ctx, threads, x, partition{best.labels, k}, rng)
 }
 
 // tie is the difference between two scores near 1 that rounding could make.

@@ -5,6 +5,7 @@ import (
 	"math"
 	"math/rand/v2"
 	"slices"
+	"strings"
 	"testing"
 
 	"jfa-pipe/cluster"
@@ -122,5 +123,12 @@ func TestClusterSmallerThanItsSubspace(t *testing.T) {
 				}
 			}
 		}
+	}
+}
+
+func TestAModelThatExplainsNothingIsAnError(t *testing.T) {
+	x := generated([3]int{30, 6, 1}, func(i, j, _ int) float64 { return -1 - float64(i*j%7) })
+	if _, err := x.fit(t, Options{Clusters: 2}); !fault.IsInput(err) || !strings.Contains(err.Error(), "explain none") {
+		t.Error(err)
 	}
 }

@@ -71,6 +71,9 @@ func (p *problem) placeWithRepairs(ctx context.Context, model *Model) (*placemen
 		if err != nil {
 			return nil, err
 		}
+		if placed.unexplained == p.usable {
+			return nil, fault.Input("the factors explain none of the data; lower --l1 or --eta if set, or use --method jvkm if the values are negative")
+		}
 		sizes := prior.Sizes(placed.Labels, p.settings.Clusters)
 		if repairs == finalRepairs || !slices.Contains(sizes, 0) {
 			return placed, nil
@@ -95,14 +98,17 @@ func (p *problem) placeWithRepairs(ctx context.Context, model *Model) (*placemen
 }
 
 func (p *problem) tooFewClusters() error {
-	remedy := "lower -k or raise --rank"
-	if p.settings.Method.Subspaces() {
-		remedy = "lower -k or --subspace-dim, or raise --rank"
+	s, remedy := p.settings, "lower -k"
+	if s.Method.Subspaces() {
+		remedy += " or --subspace-dim"
 	}
-	if p.spherical {
-		remedy += " (" + string(p.settings.Method) + " cannot tell apart samples that are multiples of each other)"
+	if s.Rank < s.Clusters && s.Rank < rankLimit(s.Method, p.data.sizes()) {
+		remedy += ", or raise --rank"
 	}
-	return fault.Input("%w: at rank %d the samples form fewer than %d; %s", ErrTooFewClusters, p.settings.Rank, p.settings.Clusters, remedy)
+	if p.spherical && s.Method == JNKM {
+		remedy += "; if the samples differ only in size, which jnkm ignores, use --method jvkm"
+	}
+	return fault.Input("%w: at rank %d the samples form fewer than %d; %s", ErrTooFewClusters, s.Rank, s.Clusters, remedy)
 }
 
 // checkDistinct refuses a result in which one cluster lies wholly in another, as only rounding tells them apart.

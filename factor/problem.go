@@ -83,7 +83,7 @@ func (p *problem) countRows() ([]int, error) {
 		case usable == 0:
 			return nil, fault.Input("there is nothing to fit: none of the %d samples has a nonzero feature", sizes[n])
 		case usable < k:
-			return nil, fault.Input("%w: -k is %d, but only %d samples have a nonzero feature; lower -k", ErrTooFewClusters, k, usable)
+			return nil, fault.Input("%w: -k is %d, but the samples with a nonzero feature number only %d; lower -k", ErrTooFewClusters, k, usable)
 		}
 		sizes[n], p.squaredNorm = usable, squaredNorm
 	}
@@ -121,7 +121,7 @@ func (p *problem) resolveShape(sizes []int) error {
 	s, opts := &p.settings, p.options
 	s.Rank = opts.rankFor(sizes)
 	if limit := rankLimit(s.Method, sizes); s.Rank > limit {
-		return fault.Input("--rank is %d, but data of size %v, not counting what is empty, allow at most %d; lower --rank", s.Rank, sizes, limit)
+		return fault.Input("--rank is %d, but the samples and features in use allow at most %d; lower --rank", s.Rank, limit)
 	}
 	if !s.Method.Subspaces() {
 		return nil

@@ -1,9 +1,8 @@
 package factor
 
 import (
-	"gonum.org/v1/gonum/floats"
-
 	"jfa-pipe/internal/kernel"
+	"jfa-pipe/internal/ordered"
 	"jfa-pipe/internal/panel"
 )
 
@@ -18,7 +17,7 @@ func newSimplex(sys *system) simplex {
 	rank := float64(sys.rank)
 	means, mean := make([]float64, sys.rank), 0.0
 	for f := range means {
-		means[f] = floats.Sum(sys.exact[f*sys.stride:][:sys.rank]) / rank
+		means[f] = ordered.Sum(sys.exact[f*sys.stride:][:sys.rank]) / rank
 		mean += means[f] / rank
 	}
 	across := spread(sys.exact, sys.rank) / (rank * rank * max(rank-1, 1))

@@ -3,9 +3,8 @@ package prior
 import (
 	"slices"
 
-	"gonum.org/v1/gonum/floats"
-
 	"jfa-pipe/internal/kernel"
+	"jfa-pipe/internal/ordered"
 	"jfa-pipe/internal/panel"
 	"jfa-pipe/internal/parallel"
 )
@@ -132,5 +131,5 @@ func (u *subspaces) Update(threads int, points *panel.Matrix, labels []int32) fl
 		costs[k] = principalDirections(basis, scatters[k].products, u.rank, u.fitted[k])
 		u.Set(k, centre, basis)
 	})
-	return floats.Sum(costs)
+	return ordered.Sum(costs)
 }

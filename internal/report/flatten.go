@@ -5,7 +5,7 @@ import (
 	"math/rand/v2"
 
 	"gonum.org/v1/gonum/blas"
-	"gonum.org/v1/gonum/blas/blas32"
+	"gonum.org/v1/gonum/blas/blas64"
 )
 
 const (
@@ -52,7 +52,7 @@ func flatten(vectors [][]float32) []point {
 }
 
 // standardised centres the vectors and scales them together to at most 1.
-func standardised(vectors [][]float32) blas32.General {
+func standardised(vectors [][]float32) blas64.General {
 	n, rank := len(vectors), len(vectors[0])
 	mean, largest := make([]float64, rank), math.SmallestNonzeroFloat32
 	for _, v := range vectors {
@@ -61,57 +61,57 @@ func standardised(vectors [][]float32) blas32.General {
 			largest = max(largest, math.Abs(float64(value)))
 		}
 	}
-	x := blas32.General{Rows: n, Cols: rank, Stride: rank, Data: make([]float32, 0, n*rank)}
+	x := blas64.General{Rows: n, Cols: rank, Stride: rank, Data: make([]float64, 0, n*rank)}
 	for _, v := range vectors {
 		for f, value := range v {
-			x.Data = append(x.Data, float32((float64(value)-mean[f])/largest))
+			x.Data = append(x.Data, (float64(value)-mean[f])/largest)
 		}
 	}
 	return x
 }
 
-func newVector(n int) blas32.Vector { return blas32.Vector{N: n, Inc: 1, Data: make([]float32, n)} }
+func newVector(n int) blas64.Vector { return blas64.Vector{N: n, Inc: 1, Data: make([]float64, n)} }
 
 // principalPlane projects on the two leading components, found by power
 // iteration, and adds a little noise so that equal rows can move apart.
-func principalPlane(x blas32.General, random *rand.Rand) []point {
+func principalPlane(x blas64.General, random *rand.Rand) []point {
 	const iterations, noise = 20, 0.05
-	scores, direction := [2]blas32.Vector{newVector(x.Rows), newVector(x.Rows)}, newVector(x.Cols)
+	scores, direction := [2]blas64.Vector{newVector(x.Rows), newVector(x.Rows)}, newVector(x.Cols)
 	for axis, score := range scores {
 		for i := range score.Data {
-			score.Data[i] = float32(random.NormFloat64())
+			score.Data[i] = random.NormFloat64()
 		}
 		for range iterations {
-			blas32.Gemv(blas.Trans, 1, x, score, 0, direction)
-			blas32.Gemv(blas.NoTrans, 1, x, direction, 0, score)
+			blas64.Gemv(blas.Trans, 1, x, score, 0, direction)
+			blas64.Gemv(blas.NoTrans, 1, x, direction, 0, score)
 			if axis == 1 {
-				blas32.Axpy(-blas32.Dot(score, scores[0]), scores[0], score)
+				blas64.Axpy(-blas64.Dot(score, scores[0]), scores[0], score)
 			}
-			blas32.Scal(1/max(blas32.Nrm2(score), 1e-20), score)
+			blas64.Scal(1/max(blas64.Nrm2(score), 1e-20), score)
 		}
 	}
-	points, radius := make([]point, x.Rows), startRadius*float32(math.Sqrt(float64(x.Rows)))
+	points, radius := make([]point, x.Rows), startRadius*math.Sqrt(float64(x.Rows))
 	for i := range points {
-		points[i].x = radius*scores[0].Data[i] + float32(noise*random.NormFloat64())
-		points[i].y = radius*scores[1].Data[i] + float32(noise*random.NormFloat64())
+		points[i].x = float32(radius*scores[0].Data[i] + noise*random.NormFloat64())
+		points[i].y = float32(radius*scores[1].Data[i] + noise*random.NormFloat64())
 	}
 	return points
 }
 
-func nearestNeighbours(x blas32.General, count int) [][]int {
-	row := func(i int) blas32.Vector { return blas32.Vector{N: x.Cols, Inc: 1, Data: x.Data[i*x.Stride:]} }
-	squares, products := make([]float32, x.Rows), newVector(x.Rows)
+func nearestNeighbours(x blas64.General, count int) [][]int {
+	row := func(i int) blas64.Vector { return blas64.Vector{N: x.Cols, Inc: 1, Data: x.Data[i*x.Stride:]} }
+	squares, products := make([]float64, x.Rows), newVector(x.Rows)
 	for i := range squares {
-		squares[i] = blas32.Dot(row(i), row(i))
+		squares[i] = blas64.Dot(row(i), row(i))
 	}
 	neighbours := make([][]int, x.Rows)
 	for i := range neighbours {
-		blas32.Gemv(blas.NoTrans, 2, x, row(i), 0, products)
+		blas64.Gemv(blas.NoTrans, 2, x, row(i), 0, products)
 		var nearest leaders
 		// Searching onwards from i keeps equal rows from all choosing the same few.
 		for step := 1; step < x.Rows; step++ {
 			j := (i + step) % x.Rows
-			nearest.offer(count, j, products.Data[j]-squares[j])
+			nearest.offer(count, j, float32(products.Data[j]-squares[j]))
 		}
 		neighbours[i] = nearest.rows
 	}

@@ -9,6 +9,7 @@ import (
 	"gonum.org/v1/gonum/mat"
 
 	"jfa-pipe/internal/kernel"
+	"jfa-pipe/internal/ordered"
 )
 
 const (
@@ -140,7 +141,7 @@ func adjustedShare(share float64, weights []float32, normal, noise []float64) fl
 func fixColumnSums(q *mat.Dense) {
 	p, _ := q.Dims()
 	for g := range p {
-		excess := mat.Sum(q.ColView(g))
+		excess := ordered.Sum(mat.Col(nil, g, q))
 		if g == p-1 {
 			excess--
 		}

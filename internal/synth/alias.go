@@ -1,6 +1,10 @@
 package synth
 
-import "gonum.org/v1/gonum/floats"
+import (
+	"gonum.org/v1/gonum/floats"
+
+	"jfa-pipe/internal/ordered"
+)
 
 // aliasTable draws from a discrete distribution in constant time (Walker's
 // method), from one 64-bit random number.
@@ -13,7 +17,7 @@ type aliasCell struct {
 
 func newAliasTable(items []int32, weights []float64) aliasTable {
 	table := make(aliasTable, len(items))
-	mass := floats.ScaleTo(make([]float64, len(items)), float64(len(items))/floats.Sum(weights), weights)
+	mass := floats.ScaleTo(make([]float64, len(items)), float64(len(items))/ordered.Sum(weights), weights)
 	var light, heavy []int
 	for i, item := range items {
 		table[i] = aliasCell{item: item, alias: item}

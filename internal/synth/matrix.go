@@ -104,7 +104,7 @@ func Subspace(m Model) *Planted {
 func sparseBasis(rng *rand.Rand, features, rank int) *mat.Dense {
 	w := mat.NewDense(features, rank, nil)
 	for f := range rank {
-		for mat.Sum(w.ColView(f)) == 0 {
+		for mat.Max(w.ColView(f)) == 0 {
 			for j := range features {
 				w.Set(j, f, max(rng.NormFloat64(), 0))
 			}

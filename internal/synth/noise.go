@@ -6,6 +6,8 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
+
+	"jfa-pipe/internal/ordered"
 )
 
 // Reading says how a latent SNR in decibels becomes a ratio.
@@ -88,7 +90,7 @@ func clipNegative(row []float64) {
 func clipToSimplex(row []float64) {
 	largest := floats.MaxIdx(row)
 	clipNegative(row)
-	if sum := floats.Sum(row); sum > 0 {
+	if sum := ordered.Sum(row); sum > 0 {
 		floats.Scale(1/sum, row)
 	} else {
 		row[largest] = 1

@@ -39,16 +39,11 @@ func (x *matrixData) products(ctx context.Context, threads, mode int, factors []
 	}
 	// W's flat copy is about to be rewritten from its panels, so it can hold the product
 	// until then. That keeps a third less in cache.
-	err := x.TransMul(ctx, threads, w.flat[:w.points.Rows*stride], stride, func(start int, dst []float32) {
+	size := kernel.Lanes * stride
+	return x.TransMul(ctx, threads, w.flat[:w.points.Rows*stride], stride, func(start int, dst []float32) {
 		rows := h.panel(start / kernel.Lanes)
 		kernel.FromPanel(dst, stride, rows.h, rank, rows.d)
-	})
-	if err != nil {
-		return err
-	}
-	size := kernel.Lanes * stride
-	w.points.Each(threads, func(worker, p int) { visit(worker, p*kernel.Lanes, w.flat[p*size:][:size]) })
-	return nil
+	}, func(worker, start int) { visit(worker, start, w.flat[start*stride:][:size]) })
 }
 
 func (x *matrixData) entries(ctx context.Context, visit func([3]int32, float64)) error {

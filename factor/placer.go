@@ -12,7 +12,7 @@ const (
 	settleRounds = 100
 	freeSweeps   = 4
 	pulledSweeps = 2
-	trialRounds  = 3
+	trialRounds  = 2
 )
 
 // placer joins a rule and a prior: it finds each row's h, d and cluster while

@@ -1,8 +1,6 @@
 package factor
 
 import (
-	"math"
-
 	"jfa-pipe/internal/kernel"
 	"jfa-pipe/internal/panel"
 )
@@ -18,10 +16,10 @@ type sphere struct {
 	mu float32
 }
 
-const (
-	tinySquare = 1e-30 // below this a squared length counts as zero
-	minRadius  = 1e-4
-)
+// Below this a squared length counts as zero.
+const tinySquare = 1e-30
+
+var minRadius = panel.Filled(1e-4)
 
 func (r *sphere) step(w *workspace, lambda float32, sweeps int) {
 	if lambda == 0 {
@@ -43,47 +41,40 @@ func (r *sphere) freeStep(w *workspace, sweeps int) {
 
 // normalize moves each row's length into its d.
 func (w *workspace) normalize() {
-	shrink := w.lengths()
-	for l, length := range shrink {
-		w.d[l] *= length
-		shrink[l] = 1 / length
-	}
-	w.scale(w.h, &shrink)
+	lengths := w.lengths()
+	kernel.LaneMul(w.d, w.d, &lengths)
+	kernel.LaneRatio(&lengths, panel.Ones, &lengths)
+	w.scale(w.h, &lengths)
 }
 
 // lengths returns each ‖h‖. A row that has vanished has no z, so it gets d = 0 and an even direction.
-func (w *workspace) lengths() kernel.Lane {
-	lengths := w.dot(w.h, w.h)
-	for l, square := range lengths {
+func (w *workspace) lengths() (lengths kernel.Lane) {
+	squares := w.dot(w.h, w.h)
+	for l, square := range &squares {
 		if square < tinySquare {
 			for f := range w.rank {
 				w.h[f*kernel.Lanes+l] = 1
 			}
-			w.d[l], square = 0, float32(w.rank)
+			w.d[l], squares[l] = 0, float32(w.rank)
 		}
-		lengths[l] = float32(math.Sqrt(float64(square)))
 	}
+	kernel.LaneRoot(&lengths, &squares)
 	return lengths
 }
 
 // updateRadius trades ‖h‖ against d, which leaves the fit term as it is. The best length
 // for a direction z is (λ·z·m + μ)/(λ + μ). It returns each z·m over that length.
 func (r *sphere) updateRadius(w *workspace, lambda float32) kernel.Lane {
-	stretch, along := w.lengths(), w.dot(w.h, w.target)
-	toCentre, toSphere := lambda/(lambda+r.mu), r.mu/(lambda+r.mu)
-	for l := range stretch {
-		length := stretch[l]
-		shrink := 1 / length
-		radius := toCentre*along[l]*shrink + toSphere
-		if radius < minRadius {
-			radius = minRadius
-		}
-		inverse := 1 / radius
-		stretch[l] = radius * shrink
-		along[l] *= shrink * inverse
-		w.d[l] *= length * inverse
-	}
+	lengths := w.lengths()
+	along := w.dot(w.h, w.target)
+	var radii, stretch kernel.Lane
+	kernel.LaneRatio(&along, &along, &lengths)
+	kernel.LaneCombine(radii[:], along[:], panel.Filled(lambda/(lambda+r.mu)), panel.Ones[:], panel.Filled(r.mu/(lambda+r.mu)), 1)
+	kernel.LaneMax(&radii, &radii, minRadius)
+	kernel.LaneRatio(&stretch, &radii, &lengths)
+	kernel.LaneRatio(w.d, w.d, &stretch)
 	w.scale(w.h, &stretch)
+	kernel.LaneRatio(&along, &along, &radii)
 	return along
 }
 
@@ -96,31 +87,29 @@ func (r *sphere) updateH(w *workspace, lambda float32, sweeps int) {
 	curvature := lambda + min(r.mu, lambda)
 	var toZ, squares kernel.Lane
 	kernel.LaneCombine(toZ[:], panel.Ones[:], panel.Filled(curvature), along[:], panel.Filled(-lambda), 1)
-	kernel.LaneDot(&squares, w.d[:], w.d[:], 1)
+	kernel.LaneMul(&squares, w.d, w.d)
 	w.combine(w.rhs, w.product, w.d, w.target, panel.Filled(lambda))
 	w.combine(w.rhs, w.rhs, panel.Ones, w.h, &toZ)
 	kernel.Sweep(w.h, w.rhs, r.gram, r.stride, r.rank, &squares, panel.Filled(curvature), sweeps)
 }
 
+
 // updateD sets d to ⟨x, Wh⟩/‖Wh‖², or to 0 where that is negative or 0/0.
 func (r *sphere) updateD(w *workspace) {
 	r.times(w.temp, w.h)
 	squares, along := w.dot(w.h, w.temp), w.dot(w.h, w.product)
-	for l, square := range squares {
-		w.d[l] = 0
-		if square > tinySquare && along[l] > 0 {
-			w.d[l] = along[l] / square
-		}
-	}
+	kernel.LaneMax(&along, &along, panel.Zeros)
+	kernel.LaneRatio(w.d, &along, &squares)
 }
 
 // offSphere returns each (‖h‖ − 1)², 0 for a row in no cluster.
 func (w *workspace) offSphere() kernel.Lane {
 	gaps := w.dot(w.h, w.h)
-	for l, square := range gaps {
-		gap := float32(math.Sqrt(float64(square))) - 1
-		gaps[l] = gap * gap
-		if w.labels[l] < 0 {
+	kernel.LaneRoot(&gaps, &gaps)
+	kernel.LaneCombine(gaps[:], gaps[:], panel.Ones, panel.Ones[:], panel.MinusOne, 1)
+	kernel.LaneMul(&gaps, &gaps, &gaps)
+	for l, label := range w.labels {
+		if label < 0 {
 			gaps[l] = 0
 		}
 	}

@@ -68,16 +68,12 @@ func (s *state) pass(ctx context.Context, n int, sys *system, work func(w *works
 			before := *w.labels
 			work(w)
 			w.clearUnlabelled()
-			for l, label := range w.labels {
-				if label != before[l] {
-					t.changed++
-				}
-			}
+			t.changed = prior.Moves(&before, w.labels)
 		} else {
 			work(w)
 		}
 		along := w.dot(w.h, w.product)
-		kernel.LaneCombine(along[:], along[:], w.d, along[:], panel.Zeros, 1)
+		kernel.LaneMul(&along, &along, w.d)
 		t.cross = panel.LaneSum(&along)
 		s.recorder.record(m, worker, p, w, t)
 	})

@@ -46,7 +46,7 @@ func silhouetteScore(ctx context.Context, x *sparse.Matrix, labels []int32, k in
 	err := x.TransMul(ctx, threads, sums, stride, func(start int, members []float32) {
 		clear(members)
 		s.eachRow(start, kernel.Lanes, func(lane, own int, gain, _ float64) { members[lane*stride+own] = float32(gain) })
-	})
+	}, nil)
 	if err != nil {
 		return 0, err
 	}

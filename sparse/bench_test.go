@@ -39,7 +39,7 @@ func benchmarkProducts(b *testing.B, m *Matrix, strides ...int) {
 		})
 		b.Run(fmt.Sprint("TransMul/stride", stride), func(b *testing.B) {
 			for b.Loop() {
-				succeed(b, m.TransMul(b.Context(), threads, w, stride, func(start int, rows []float32) { copy(rows, h[start*stride:]) }))
+				succeed(b, m.TransMul(b.Context(), threads, w, stride, func(start int, rows []float32) { copy(rows, h[start*stride:]) }, nil))
 			}
 		})
 	}

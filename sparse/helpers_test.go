@@ -115,7 +115,17 @@ func products(t *testing.T, m *Matrix, threads int, w, h []float32, stride int) 
 			product[i] = -1
 		}
 	}))
-	succeed(t, m.TransMul(t.Context(), threads, xth, stride, func(start int, rows []float32) { copy(rows, h[start*stride:]) }))
+	// Each run is copied when it is announced, so one that comes early, twice or never shows.
+	announced := make([]float32, len(xth))
+	fill := func(start int, rows []float32) { copy(rows, h[start*stride:]) }
+	succeed(t, m.TransMul(t.Context(), threads, xth, stride, fill, func(_, start int) {
+		for i := start * stride; i < min((start+kernel.Lanes)*stride, len(xth)); i++ {
+			announced[i] += xth[i]
+		}
+	}))
+	if !slices.Equal(announced, xth) {
+		t.Error("the runs were not each announced once, when complete")
+	}
 	return xw, xth
 }
 

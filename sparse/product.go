@@ -3,6 +3,7 @@ package sparse
 import (
 	"context"
 	"fmt"
+	"sync/atomic"
 
 	"jfa-pipe/internal/kernel"
 	"jfa-pipe/internal/parallel"
@@ -64,7 +65,10 @@ func (m *Matrix) Mul(ctx context.Context, threads int, w []float32, stride int, 
 // fill must write the 64 rows of H from start on into rows; any past the last
 // row of X are ignored. It is called once for each run, in parallel, and in
 // order within each group of 512 rows.
-func (m *Matrix) TransMul(ctx context.Context, threads int, dst []float32, stride int, fill func(start int, rows []float32)) error {
+//
+// done, unless nil, is told of each run of 64 rows of dst once it is complete, as
+// Mul tells visit. The run is then still in the cache of the core that summed it.
+func (m *Matrix) TransMul(ctx context.Context, threads int, dst []float32, stride int, fill func(start int, rows []float32), done func(worker, start int)) error {
 	ws, err := m.borrow(threads, len(dst), stride)
 	if err != nil {
 		return err
@@ -82,28 +86,59 @@ func (m *Matrix) TransMul(ctx context.Context, threads int, dst []float32, strid
 				fill(b.start+lo, h[lo*stride:][:kernel.Lanes*stride])
 			}
 		})
-		if b.isDense {
+		switch {
+		case b.isDense:
 			err = m.addDense(ctx, threads, b, dst, stride, h, ws)
-		} else {
-			err = addSparse(ctx, threads, b, dst, stride, h, ws)
+		case done == nil || i < len(m.blocks)-1:
+			err = addSparse(ctx, threads, b, dst, stride, h, ws, func(int, int) {})
+		default:
+			return addSparse(ctx, threads, b, dst, stride, h, ws, m.afterChunks(b.columns.cuts, done))
 		}
 		if err != nil {
 			return err
 		}
 	}
+	if done != nil {
+		parallel.For(threads, (m.cols+groupRows-1)/groupRows, func(worker, group int) { m.announce(worker, group, done) })
+	}
 	return nil
+}
+
+// announce tells done of a group of columns.
+func (m *Matrix) announce(worker, group int, done func(worker, start int)) {
+	for start := group * groupRows; start < min((group+1)*groupRows, m.cols); start += kernel.Lanes {
+		done(worker, start)
+	}
+}
+
+// afterChunks returns the step after each chunk, which announces the groups of columns that it completes.
+func (m *Matrix) afterChunks(cuts []cut, done func(worker, start int)) func(worker, c int) {
+	summed := make([]atomic.Int32, (m.cols+groupRows-1)/groupRows)
+	return func(worker, c int) {
+		lo, hi := cuts[c].column, cuts[c+1].column
+		for group := lo / groupRows; group*groupRows < hi; group++ {
+			first, end := group*groupRows, min((group+1)*groupRows, m.cols)
+			if int(summed[group].Add(int32(min(hi, end)-max(lo, first)))) == end-first {
+				m.announce(worker, group, done)
+			}
+		}
+	}
 }
 
 // addSparse adds b's transpose times h to dst, which the first block clears.
 // Each column belongs to one chunk and continues one chain of sums from block to
 // block, so there is nothing to reduce and no order to get wrong.
-func addSparse(ctx context.Context, threads int, b *block, dst []float32, stride int, h []float32, ws *workspace) error {
+func addSparse(ctx context.Context, threads int, b *block, dst []float32, stride int, h []float32, ws *workspace, after func(worker, c int)) error {
 	cuts := b.columns.cuts
 	return parallel.Try(ctx, threads, len(cuts)-1, func(worker, c int) error {
 		if b.start == 0 {
 			clear(dst[cuts[c].column*stride : cuts[c+1].column*stride])
 		}
-		return b.columns.addChunk(c, dst, stride, h, &ws.workers[worker].buffers)
+		if err := b.columns.addChunk(c, dst, stride, h, &ws.workers[worker].buffers); err != nil {
+			return err
+		}
+		after(worker, c)
+		return nil
 	})
 }
 

@@ -105,7 +105,7 @@ func TestProductsReportMisuseAndCancellation(t *testing.T) {
 	both := func(ctx context.Context, n, stride int) []error {
 		return []error{
 			m.Mul(ctx, 2, make([]float32, n), stride, func(int, int, []float32) {}),
-			m.TransMul(ctx, 2, make([]float32, n), stride, func(int, []float32) {}),
+			m.TransMul(ctx, 2, make([]float32, n), stride, func(int, []float32) {}, nil),
 		}
 	}
 	if errs := slices.Concat(both(t.Context(), 319, 16), both(t.Context(), 320, 8), both(t.Context(), 320, 0)); slices.Contains(errs, nil) {

@@ -8,11 +8,11 @@ import (
 	"jfa-pipe/internal/spill"
 )
 
-// A chunk ends at this many entries or columns in use. Those of a spilled block
-// are larger, since each takes four reads.
+// A chunk ends at this many entries, or with the group of columns in which it reaches this
+// many in use. Those of a spilled block are larger, since each takes four reads.
 const (
-	chunkEntries = 8192
-	chunkColumns = 512
+	chunkEntries = 16384
+	chunkColumns = 64
 	spilledChunk = 4
 )
 
@@ -74,7 +74,7 @@ func (s *transposer) transpose(x *CSR, file *spill.File) (t transposed, err erro
 
 // cutChunks divides the columns into chunks, and leaves in s.keys the count and
 // number of each column in use, in stored order.
-func (s *transposer) cutChunks(counts []int, maxEntries, maxColumns int) []cut {
+func (s *transposer) cutChunks(counts []int, maxEntries, minColumns int) []cut {
 	s.keys = s.keys[:0]
 	cuts, entries := []cut{{}}, 0
 	for j, count := range counts {
@@ -83,7 +83,9 @@ func (s *transposer) cutChunks(counts []int, maxEntries, maxColumns int) []cut {
 			entries += count
 		}
 		last := cuts[len(cuts)-1]
-		if entries-last.entry >= maxEntries || len(s.keys)-last.target >= maxColumns || j == len(counts)-1 {
+		// Ending with a group of columns lets one worker both sum that group and use it.
+		aligned := (j+1)%groupRows == 0 && len(s.keys)-last.target >= minColumns
+		if entries-last.entry >= maxEntries || aligned || j == len(counts)-1 {
 			slices.Sort(s.keys[last.target:])
 			cuts = append(cuts, cut{j + 1, len(s.keys), entries})
 		}

@@ -38,6 +38,15 @@ func laneCombineAVX512(dst []float32, x []float32, sx *[64]float32, y []float32,
 func laneArgMinAVX512(best *[64]float32, index *[64]int32, scores []float32, bias []float32, k int)
 
 //go:noescape
+func laneRootAVX512(dst *[64]float32, x *[64]float32)
+
+//go:noescape
+func laneRatioAVX512(dst *[64]float32, x *[64]float32, y *[64]float32)
+
+//go:noescape
+func laneMaxAVX512(dst *[64]float32, x *[64]float32, y *[64]float32)
+
+//go:noescape
 func sweepAVX512(h []float32, b []float32, gram []float32, stride int, rank int, a *[64]float32, c *[64]float32)
 
 //go:noescape
@@ -72,6 +81,15 @@ func laneCombineAVX2(dst []float32, x []float32, sx *[64]float32, y []float32, s
 
 //go:noescape
 func laneArgMinAVX2(best *[64]float32, index *[64]int32, scores []float32, bias []float32, k int)
+
+//go:noescape
+func laneRootAVX2(dst *[64]float32, x *[64]float32)
+
+//go:noescape
+func laneRatioAVX2(dst *[64]float32, x *[64]float32, y *[64]float32)
+
+//go:noescape
+func laneMaxAVX2(dst *[64]float32, x *[64]float32, y *[64]float32)
 
 //go:noescape
 func sweepAVX2(h []float32, b []float32, gram []float32, stride int, rank int, a *[64]float32, c *[64]float32)

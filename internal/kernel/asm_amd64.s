@@ -5948,6 +5948,87 @@ done3:
 	VZEROUPPER
 	RET
 
+// func laneRootAVX512(dst *[64]float32, x *[64]float32)
+// Requires: AVX, AVX512F
+TEXT ·laneRootAVX512(SB), $0-16
+	MOVQ    dst+0(FP), AX
+	MOVQ    x+8(FP), CX
+	VMOVUPS (CX), Z0
+	VSQRTPS Z0, Z0
+	VMOVUPS Z0, (AX)
+	VMOVUPS 64(CX), Z0
+	VSQRTPS Z0, Z0
+	VMOVUPS Z0, 64(AX)
+	VMOVUPS 128(CX), Z0
+	VSQRTPS Z0, Z0
+	VMOVUPS Z0, 128(AX)
+	VMOVUPS 192(CX), Z0
+	VSQRTPS Z0, Z0
+	VMOVUPS Z0, 192(AX)
+	VZEROUPPER
+	RET
+
+// func laneRatioAVX512(dst *[64]float32, x *[64]float32, y *[64]float32)
+// Requires: AVX, AVX512F
+TEXT ·laneRatioAVX512(SB), $0-24
+	MOVQ         dst+0(FP), AX
+	MOVQ         x+8(FP), CX
+	MOVQ         y+16(FP), DX
+	VMOVUPS      (CX), Z0
+	VMOVUPS      (DX), Z1
+	VBROADCASTSS minCurvature<>+0(SB), Z2
+	VCMPPS       $0x1d, Z2, Z1, K1
+	VDIVPS.Z     Z1, Z0, K1, Z1
+	VMOVUPS      Z1, (AX)
+	VMOVUPS      64(CX), Z0
+	VMOVUPS      64(DX), Z1
+	VBROADCASTSS minCurvature<>+0(SB), Z2
+	VCMPPS       $0x1d, Z2, Z1, K1
+	VDIVPS.Z     Z1, Z0, K1, Z1
+	VMOVUPS      Z1, 64(AX)
+	VMOVUPS      128(CX), Z0
+	VMOVUPS      128(DX), Z1
+	VBROADCASTSS minCurvature<>+0(SB), Z2
+	VCMPPS       $0x1d, Z2, Z1, K1
+	VDIVPS.Z     Z1, Z0, K1, Z1
+	VMOVUPS      Z1, 128(AX)
+	VMOVUPS      192(CX), Z0
+	VMOVUPS      192(DX), Z1
+	VBROADCASTSS minCurvature<>+0(SB), Z2
+	VCMPPS       $0x1d, Z2, Z1, K1
+	VDIVPS.Z     Z1, Z0, K1, Z1
+	VMOVUPS      Z1, 192(AX)
+	VZEROUPPER
+	RET
+
+DATA minCurvature<>+0(SB)/4, $(0.000000000000000000000000000001)
+GLOBL minCurvature<>(SB), RODATA|NOPTR, $4
+
+// func laneMaxAVX512(dst *[64]float32, x *[64]float32, y *[64]float32)
+// Requires: AVX, AVX512F
+TEXT ·laneMaxAVX512(SB), $0-24
+	MOVQ    dst+0(FP), AX
+	MOVQ    x+8(FP), CX
+	MOVQ    y+16(FP), DX
+	VMOVUPS (CX), Z0
+	VMOVUPS (DX), Z1
+	VMAXPS  Z1, Z0, Z0
+	VMOVUPS Z0, (AX)
+	VMOVUPS 64(CX), Z0
+	VMOVUPS 64(DX), Z1
+	VMAXPS  Z1, Z0, Z0
+	VMOVUPS Z0, 64(AX)
+	VMOVUPS 128(CX), Z0
+	VMOVUPS 128(DX), Z1
+	VMAXPS  Z1, Z0, Z0
+	VMOVUPS Z0, 128(AX)
+	VMOVUPS 192(CX), Z0
+	VMOVUPS 192(DX), Z1
+	VMAXPS  Z1, Z0, Z0
+	VMOVUPS Z0, 192(AX)
+	VZEROUPPER
+	RET
+
 // func sweepAVX512(h []float32, b []float32, gram []float32, stride int, rank int, a *[64]float32, c *[64]float32)
 // Requires: AVX, AVX512DQ, AVX512F, MMX+
 TEXT ·sweepAVX512(SB), $1096-104
@@ -7079,9 +7160,6 @@ smaller18:
 
 DATA one<>+0(SB)/4, $(1.0)
 GLOBL one<>(SB), RODATA|NOPTR, $4
-
-DATA minCurvature<>+0(SB)/4, $(0.000000000000000000000000000001)
-GLOBL minCurvature<>(SB), RODATA|NOPTR, $4
 
 DATA minCoordinate<>+0(SB)/4, $(0.000000000000000001)
 GLOBL minCoordinate<>(SB), RODATA|NOPTR, $4
@@ -9553,6 +9631,144 @@ done3:
 	ADDQ    $0x00000080, AX
 	CMPQ    AX, $0x00000100
 	JL      lanes1
+	VZEROUPPER
+	RET
+
+// func laneRootAVX2(dst *[64]float32, x *[64]float32)
+// Requires: AVX
+TEXT ·laneRootAVX2(SB), $0-16
+	MOVQ    dst+0(FP), AX
+	MOVQ    x+8(FP), CX
+	VMOVUPS (CX), Y0
+	VSQRTPS Y0, Y0
+	VMOVUPS Y0, (AX)
+	VMOVUPS 32(CX), Y0
+	VSQRTPS Y0, Y0
+	VMOVUPS Y0, 32(AX)
+	VMOVUPS 64(CX), Y0
+	VSQRTPS Y0, Y0
+	VMOVUPS Y0, 64(AX)
+	VMOVUPS 96(CX), Y0
+	VSQRTPS Y0, Y0
+	VMOVUPS Y0, 96(AX)
+	VMOVUPS 128(CX), Y0
+	VSQRTPS Y0, Y0
+	VMOVUPS Y0, 128(AX)
+	VMOVUPS 160(CX), Y0
+	VSQRTPS Y0, Y0
+	VMOVUPS Y0, 160(AX)
+	VMOVUPS 192(CX), Y0
+	VSQRTPS Y0, Y0
+	VMOVUPS Y0, 192(AX)
+	VMOVUPS 224(CX), Y0
+	VSQRTPS Y0, Y0
+	VMOVUPS Y0, 224(AX)
+	VZEROUPPER
+	RET
+
+// func laneRatioAVX2(dst *[64]float32, x *[64]float32, y *[64]float32)
+// Requires: AVX
+TEXT ·laneRatioAVX2(SB), $0-24
+	MOVQ         dst+0(FP), AX
+	MOVQ         x+8(FP), CX
+	MOVQ         y+16(FP), DX
+	VMOVUPS      (CX), Y0
+	VMOVUPS      (DX), Y1
+	VBROADCASTSS minCurvature<>+0(SB), Y2
+	VCMPPS       $0x1d, Y2, Y1, Y2
+	VDIVPS       Y1, Y0, Y1
+	VANDPS       Y2, Y1, Y1
+	VMOVUPS      Y1, (AX)
+	VMOVUPS      32(CX), Y0
+	VMOVUPS      32(DX), Y1
+	VBROADCASTSS minCurvature<>+0(SB), Y2
+	VCMPPS       $0x1d, Y2, Y1, Y2
+	VDIVPS       Y1, Y0, Y1
+	VANDPS       Y2, Y1, Y1
+	VMOVUPS      Y1, 32(AX)
+	VMOVUPS      64(CX), Y0
+	VMOVUPS      64(DX), Y1
+	VBROADCASTSS minCurvature<>+0(SB), Y2
+	VCMPPS       $0x1d, Y2, Y1, Y2
+	VDIVPS       Y1, Y0, Y1
+	VANDPS       Y2, Y1, Y1
+	VMOVUPS      Y1, 64(AX)
+	VMOVUPS      96(CX), Y0
+	VMOVUPS      96(DX), Y1
+	VBROADCASTSS minCurvature<>+0(SB), Y2
+	VCMPPS       $0x1d, Y2, Y1, Y2
+	VDIVPS       Y1, Y0, Y1
+	VANDPS       Y2, Y1, Y1
+	VMOVUPS      Y1, 96(AX)
+	VMOVUPS      128(CX), Y0
+	VMOVUPS      128(DX), Y1
+	VBROADCASTSS minCurvature<>+0(SB), Y2
+	VCMPPS       $0x1d, Y2, Y1, Y2
+	VDIVPS       Y1, Y0, Y1
+	VANDPS       Y2, Y1, Y1
+	VMOVUPS      Y1, 128(AX)
+	VMOVUPS      160(CX), Y0
+	VMOVUPS      160(DX), Y1
+	VBROADCASTSS minCurvature<>+0(SB), Y2
+	VCMPPS       $0x1d, Y2, Y1, Y2
+	VDIVPS       Y1, Y0, Y1
+	VANDPS       Y2, Y1, Y1
+	VMOVUPS      Y1, 160(AX)
+	VMOVUPS      192(CX), Y0
+	VMOVUPS      192(DX), Y1
+	VBROADCASTSS minCurvature<>+0(SB), Y2
+	VCMPPS       $0x1d, Y2, Y1, Y2
+	VDIVPS       Y1, Y0, Y1
+	VANDPS       Y2, Y1, Y1
+	VMOVUPS      Y1, 192(AX)
+	VMOVUPS      224(CX), Y0
+	VMOVUPS      224(DX), Y1
+	VBROADCASTSS minCurvature<>+0(SB), Y2
+	VCMPPS       $0x1d, Y2, Y1, Y2
+	VDIVPS       Y1, Y0, Y1
+	VANDPS       Y2, Y1, Y1
+	VMOVUPS      Y1, 224(AX)
+	VZEROUPPER
+	RET
+
+// func laneMaxAVX2(dst *[64]float32, x *[64]float32, y *[64]float32)
+// Requires: AVX
+TEXT ·laneMaxAVX2(SB), $0-24
+	MOVQ    dst+0(FP), AX
+	MOVQ    x+8(FP), CX
+	MOVQ    y+16(FP), DX
+	VMOVUPS (CX), Y0
+	VMOVUPS (DX), Y1
+	VMAXPS  Y1, Y0, Y0
+	VMOVUPS Y0, (AX)
+	VMOVUPS 32(CX), Y0
+	VMOVUPS 32(DX), Y1
+	VMAXPS  Y1, Y0, Y0
+	VMOVUPS Y0, 32(AX)
+	VMOVUPS 64(CX), Y0
+	VMOVUPS 64(DX), Y1
+	VMAXPS  Y1, Y0, Y0
+	VMOVUPS Y0, 64(AX)
+	VMOVUPS 96(CX), Y0
+	VMOVUPS 96(DX), Y1
+	VMAXPS  Y1, Y0, Y0
+	VMOVUPS Y0, 96(AX)
+	VMOVUPS 128(CX), Y0
+	VMOVUPS 128(DX), Y1
+	VMAXPS  Y1, Y0, Y0
+	VMOVUPS Y0, 128(AX)
+	VMOVUPS 160(CX), Y0
+	VMOVUPS 160(DX), Y1
+	VMAXPS  Y1, Y0, Y0
+	VMOVUPS Y0, 160(AX)
+	VMOVUPS 192(CX), Y0
+	VMOVUPS 192(DX), Y1
+	VMAXPS  Y1, Y0, Y0
+	VMOVUPS Y0, 192(AX)
+	VMOVUPS 224(CX), Y0
+	VMOVUPS 224(DX), Y1
+	VMAXPS  Y1, Y0, Y0
+	VMOVUPS Y0, 224(AX)
 	VZEROUPPER
 	RET
 

@@ -150,3 +150,36 @@ func sweep(h, b, gram []float32, stride, rank int, a, c *Lane) {
 		sweepGo(h, b, gram, stride, rank, a, c)
 	}
 }
+
+func laneRoot(dst, x *Lane) {
+	switch active {
+	case pathAVX512:
+		laneRootAVX512(dst, x)
+	case pathAVX2:
+		laneRootAVX2(dst, x)
+	default:
+		laneRootGo(dst, x)
+	}
+}
+
+func laneRatio(dst, x, y *Lane) {
+	switch active {
+	case pathAVX512:
+		laneRatioAVX512(dst, x, y)
+	case pathAVX2:
+		laneRatioAVX2(dst, x, y)
+	default:
+		laneRatioGo(dst, x, y)
+	}
+}
+
+func laneMax(dst, x, y *Lane) {
+	switch active {
+	case pathAVX512:
+		laneMaxAVX512(dst, x, y)
+	case pathAVX2:
+		laneMaxAVX2(dst, x, y)
+	default:
+		laneMaxGo(dst, x, y)
+	}
+}

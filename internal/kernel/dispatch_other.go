@@ -51,3 +51,9 @@ func laneArgMin(best *Lane, index *[Lanes]int32, scores, bias []float32, k int) 
 func sweep(h, b, gram []float32, stride, rank int, a, c *Lane) {
 	sweepGo(h, b, gram, stride, rank, a, c)
 }
+
+func laneRoot(dst, x *Lane) { laneRootGo(dst, x) }
+
+func laneRatio(dst, x, y *Lane) { laneRatioGo(dst, x, y) }
+
+func laneMax(dst, x, y *Lane) { laneMaxGo(dst, x, y) }

@@ -35,7 +35,7 @@ func SVD(ctx context.Context, x *sparse.Matrix, rank, passes, threads int, rng *
 	var values []float64
 	var rotation []float32
 	for range passes + 1 {
-		if err := x.TransMul(ctx, threads, v.Data, width, func(start int, dst []float32) { copy(dst, u.Data[start*width:]) }); err != nil {
+		if err := x.TransMul(ctx, threads, v.Data, width, func(start int, dst []float32) { copy(dst, u.Data[start*width:]) }, nil); err != nil {
 			return nil, err
 		}
 		v.orthonormalize()

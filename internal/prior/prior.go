@@ -70,6 +70,9 @@ func Distances(dst *kernel.Lane, p Prior, h []float32, labels *Labels, s *Scratc
 func Reassign(p Prior, h []float32, labels *Labels, s *Scratch) (changed int) {
 	nearest := &s.nearest
 	p.Nearest(nearest, h, s)
+	if *nearest == *labels {
+		return 0
+	}
 	for l, k := range labels {
 		if k >= 0 && k != nearest[l] {
 			labels[l] = nearest[l]
@@ -77,4 +80,17 @@ func Reassign(p Prior, h []float32, labels *Labels, s *Scratch) (changed int) {
 		}
 	}
 	return changed
+}
+
+// Moves counts the lanes whose labels differ.
+func Moves(before, after *Labels) (moves int) {
+	if *before == *after {
+		return 0
+	}
+	for l, label := range after {
+		if label != before[l] {
+			moves++
+		}
+	}
+	return moves
 }

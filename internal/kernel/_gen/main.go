@@ -36,6 +36,7 @@ func main() {
 		x.laneDot()
 		x.laneCombine()
 		x.laneArgMin()
+		x.laneMaps()
 		x.sweep()
 	}
 	Generate()

@@ -98,7 +98,7 @@ func (s sweeper) block(size int, left Mem) {
 			VMULPS(s.at(s.inverses, f*s.width+j), v, v)
 			s.zeroBelow(least, v, VMINPS, VMINPS_Z, most, v)
 			VMOVUPS(v, s.at(h, j).Offset(f*laneBytes))
-			if j%s.perLine() == 0 {
+			if j%s.perLine() == 0 { // panels are visited in order, and memory is idle during a sweep
 				PREFETCHT1(s.at(next, j).Offset(f * laneBytes))
 			}
 		}

@@ -50,8 +50,10 @@ def main() -> None:
     if not page.exists():
         page.parent.mkdir(parents=True, exist_ok=True)
         shutil.copy(PAGE, page)
+    plots = page.parent / "images"
+    plots.mkdir(exist_ok=True)
     with tempfile.TemporaryDirectory(prefix="jfa-bench-") as scratch:
-        bench = Bench(arguments.data.resolve(), Path(scratch), page.parent, arguments.quick)
+        bench = Bench(arguments.data.resolve(), Path(scratch), plots, arguments.quick)
         replace_section(page, "machine", machine())
         for name in arguments.sections or SECTIONS:
             print(f"\n== {name}\n", flush=True)

@@ -67,7 +67,7 @@ def grouped_bars(path: Path, title: str, groups: Sequence[str], series: Mapping[
     axes.spines[["top", "right"]].set_visible(False)
     figure.legend(loc="outside lower center", ncols=len(series), frameon=False, fontsize=8)
     figure.savefig(path, dpi=110)
-    return f"![{title}]({path.name})"
+    return f"![{title}]({path.parent.name}/{path.name})"
 
 
 def ratio_bars(path: Path, title: str, ratios: Mapping[str, tuple[float, float]]) -> str:
@@ -82,4 +82,4 @@ def ratio_bars(path: Path, title: str, ratios: Mapping[str, tuple[float, float]]
     axes.spines[["top", "right"]].set_visible(False)
     figure.legend(loc="outside lower right", frameon=False, fontsize=8)
     figure.savefig(path, dpi=110)
-    return f"![{title}]({path.name})"
+    return f"![{title}]({path.parent.name}/{path.name})"

@@ -30,12 +30,12 @@ class Iteration:
     rank: int
     target: int
 
-    def seconds(self, bench: Bench, kernel: str = "") -> float:
+    def seconds(self, bench: Bench, *flags: object, kernel: str = "") -> float:
         """The mean over a run's trace, so the dearer iterations that reconsider labels count too."""
         count, times = 10 if bench.quick or kernel == "go" else 50, []
         limits = ("--rank", self.rank, "--tol", 0, "--max-iter", count + 1)
         for _ in range(bench.repeats):
-            bench.fit(bench.data / self.file, *self.flags, *limits, kernel=kernel)
+            bench.fit(bench.data / self.file, *self.flags, *flags, *limits, kernel=kernel)
             trace = bench.column("trace.parquet", "seconds")
             times.append((trace[-1] - trace[0]) / count)
         return float(min(times))
@@ -128,6 +128,7 @@ def iterations(bench: Bench, tuned: list[dict[str, solvers.Solver]], ratios: Rat
     for work, rivals in zip(ITERATIONS, tuned, strict=True):
         ours = work.seconds(bench)
         rows.append([work.name, OURS, f"{1000 * ours:.2f}", "", ""])
+        rows.append(["", f"{OURS} `--lambda 0`", f"{1000 * work.seconds(bench, '--lambda', 0):.2f}", "", ""])
         for name, solver in rivals.items():
             seconds = solver.iteration_seconds(5 if bench.quick else 20, min(bench.repeats, 2))
             ratio, target = seconds / ours, ""
@@ -144,6 +145,6 @@ def kernel_paths(bench: Bench) -> str:
     rows = []
     for kernel in (name for name, needed in needs.items() if needed <= features):
         job = bench.fastest_fit(bench.data / "reuters.parquet", *ITERATIONS[0].flags, kernel=kernel)
-        times = [f"{1000 * work.seconds(bench, kernel):.2f}" for work in ITERATIONS]
+        times = [f"{1000 * work.seconds(bench, kernel=kernel):.2f}" for work in ITERATIONS]
         rows.append([f"`{kernel}`", f"{job.seconds:.2f}", *times])
     return table(["`JFA_KERNEL`", "Whole job, s", *(f"{work.name}, ms" for work in ITERATIONS)], rows)

@@ -34,13 +34,13 @@ func (s *state) startNNDSVD(ctx context.Context, restart int, rng *rand.Rand) er
 		return err
 	}
 	w, cols := svd.V, s.factors[1].points.Rows
-	for f := range rank {
-		var squares [2]float64
-		for j := range cols {
-			v := float64(w[j*stride+f])
-			squares[0] += max(v, 0) * v
-			squares[1] += min(v, 0) * v
+	signedSquares := make([][2]float64, rank) // of the positive entries, then the negative
+	for j := range cols {
+		for f, v := range w[j*stride:][:rank] {
+			signedSquares[f][math.Float32bits(v)>>31] += float64(v) * float64(v)
 		}
+	}
+	for f, squares := range signedSquares {
 		sign := float32(1)
 		if squares[1]*(1-svd.Positive[f]) > squares[0]*svd.Positive[f] {
 			sign = -1

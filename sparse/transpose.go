@@ -11,7 +11,7 @@ import (
 // A chunk ends at this many entries, or with the group of columns in which it reaches this
 // many in use. Those of a spilled block are larger, since each takes four reads.
 const (
-	chunkEntries = 16384
+	chunkEntries = 8192
 	chunkColumns = 64
 	spilledChunk = 4
 )

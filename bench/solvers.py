@@ -65,16 +65,18 @@ def _on(threads: int) -> str:
     return f"{threads} thread{'s' * (threads > 1)}"
 
 
-def _fastest(solvers: Iterable[Solver]) -> Solver:
-    return min(solvers, key=lambda solver: solver.solve(10)[0])
+def _fastest(solvers: Iterable[Solver], repeats: int = 1) -> Solver:
+    """By the time of an iteration, since the start may prefer other settings."""
+    return min(solvers, key=lambda solver: solver.iteration_seconds(10, repeats))
 
 
 def scikit_learn(x: Any, rank: int) -> Solver:
-    return _fastest(
+    solvers = [
         Solver(f"{dtype}, {_on(threads)}", partial(_scikit_learn, x.astype(dtype), rank, threads))
         for dtype in ("float32", "float64")
         for threads in THREADS
-    )
+    ]
+    return _fastest(solvers, repeats=3)
 
 
 def all_solvers(x: Any, rank: int, scratch: Path) -> dict[str, Solver]:

@@ -17,6 +17,8 @@ from threadpoolctl import threadpool_limits
 RANK = 41
 CLOSE_ENOUGH = 1.001
 SKLEARN = "scikit-learn"
+PLAIN = f"{OURS} `--lambda 0`"
+ROUNDS = 5
 
 # For the plot: how many times faster we are, and the target.
 Ratios = dict[str, tuple[float, float]]
@@ -110,7 +112,7 @@ def time_to_error(bench: Bench, tuned: dict[str, solvers.Solver], ratios: Ratios
     if ours is None:
         return f"{OURS} did not come within 0.1% of scikit-learn's error, {final:.5f}: **missed**."
     runs = [(f"{SKLEARN}, to its own stop", (tuned[SKLEARN].solve(model.n_iter_)[0], model.n_iter_), 10)]
-    rows: list[list[object]] = [[f"{OURS} `--lambda 0`", ours[1], f"{ours[0]:.2f}", "", ""]]
+    rows: list[list[object]] = [[PLAIN, ours[1], f"{ours[0]:.2f}", "", ""]]
     for name, solver in tuned.items():
         if reached := solver.seconds_to(goal):
             runs.append((f"{name}, stopped there", reached, 10 if name == SKLEARN else 5))
@@ -123,19 +125,31 @@ def time_to_error(bench: Bench, tuned: dict[str, solvers.Solver], ratios: Ratios
     return table([f"To within 0.1% of error {final:.5f}", "Iterations", "Seconds", "Times faster", "Target"], rows)
 
 
+def iteration_times(bench: Bench, work: Iteration, rivals: dict[str, solvers.Solver]) -> dict[str, float]:
+    """The two sides of a target take turns, so that a slow spell of the machine cannot favour either."""
+    count, repeats = 5 if bench.quick else 20, min(bench.repeats, 2)
+    rounds = [
+        (work.seconds(bench), work.seconds(bench, "--lambda", 0), rivals[SKLEARN].iteration_seconds(count, repeats))
+        for _ in range(1 if bench.quick else ROUNDS)
+    ]
+    times = dict(zip((OURS, PLAIN, SKLEARN), np.median(rounds, axis=0), strict=True))
+    return times | {
+        name: solver.iteration_seconds(count, repeats) for name, solver in rivals.items() if name != SKLEARN
+    }
+
+
 def iterations(bench: Bench, tuned: list[dict[str, solvers.Solver]], ratios: Ratios) -> str:
     rows = []
     for work, rivals in zip(ITERATIONS, tuned, strict=True):
-        ours = work.seconds(bench)
-        rows.append([work.name, OURS, f"{1000 * ours:.2f}", "", ""])
-        rows.append(["", f"{OURS} `--lambda 0`", f"{1000 * work.seconds(bench, '--lambda', 0):.2f}", "", ""])
+        times = iteration_times(bench, work, rivals)
+        rows.append([work.name, OURS, f"{1000 * times[OURS]:.2f}", "", ""])
+        rows.append(["", PLAIN, f"{1000 * times[PLAIN]:.2f}", "", ""])
         for name, solver in rivals.items():
-            seconds = solver.iteration_seconds(5 if bench.quick else 20, min(bench.repeats, 2))
-            ratio, target = seconds / ours, ""
+            ratio, target = times[name] / times[OURS], ""
             if name == SKLEARN:
                 ratios[f"Iteration: {work.name}"] = ratio, work.target
                 target = verdict(str(work.target), ratio >= work.target)
-            rows.append(["", f"{name} ({solver.setting})", f"{1000 * seconds:.2f}", f"{ratio:.1f}", target])
+            rows.append(["", f"{name} ({solver.setting})", f"{1000 * times[name]:.2f}", f"{ratio:.1f}", target])
     return table(["One iteration", "Solver", "Milliseconds", "Times faster", "Target"], rows)
 
 

@@ -93,7 +93,6 @@ func (r *sphere) updateH(w *workspace, lambda float32, sweeps int) {
 	kernel.Sweep(w.h, w.rhs, r.gram, r.stride, r.rank, &squares, panel.Filled(curvature), sweeps)
 }
 
-
 // updateD sets d to ⟨x, Wh⟩/‖Wh‖², or to 0 where that is negative or 0/0.
 func (r *sphere) updateD(w *workspace) {
 	r.times(w.temp, w.h)

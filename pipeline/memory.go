@@ -82,6 +82,9 @@ func (p *memoryPlan) share(builder *sparse.Builder, reader *arrowio.Reader, data
 		margin := limit / 16
 		return builder.SetBudget(max(limit-need-margin, 0), p.opts.Read.TempDir)
 	}
+	if read == 0 && p.rows > 0 {
+		return nil // The rank and the start depend on the data, so the next plan can name a limit that holds.
+	}
 	// No footer gave the number of samples, so the rest is counted to say what is needed.
 	for p.rows == 0 && read > 0 {
 		batch, err := reader.Next()

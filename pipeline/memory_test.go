@@ -18,9 +18,7 @@ func TestMemoryLimitSpillsWithoutChangingTheResult(t *testing.T) {
 	opts.MemoryLimit, opts.Read.TempDir = mebibyte, t.TempDir()
 	_, err := tryFit(t, input, opts)
 	wantInputError(t, err, "3,000 rows", "--memory-limit")
-	var advice int64
-	_, scanErr := fmt.Sscanf(err.Error()[strings.Index(err.Error(), "about"):], "about %dMiB", &advice)
-	check(t, scanErr)
+	advice := advisedMebibytes(t, err)
 
 	// The advice must suffice, and the least that is accepted must spill.
 	var got *Outcome
@@ -42,4 +40,24 @@ func TestARefusalCountsAllSamplesOfLongInput(t *testing.T) {
 	opts := FitOptions{Read: longLayout, Factor: clusters(1000), MemoryLimit: 100 * mebibyte}
 	_, err := tryFit(t, writeInput(t, longColumns(x, corpus.Terms)...), opts)
 	wantInputError(t, err, "12,000 rows", "100MiB")
+}
+
+func advisedMebibytes(t *testing.T, refusal error) (advice int64) {
+	t.Helper()
+	_, rest, _ := strings.Cut(refusal.Error(), "about ")
+	_, err := fmt.Sscanf(rest, "%dMiB", &advice)
+	check(t, err)
+	return advice
+}
+
+func TestTheAdviceCountsARankThatTheFootersCannotShow(t *testing.T) {
+	x, _ := topicCorpus(3).Documents(0, 12000)
+	input := writeInput(t, listColumns(x)...)
+	opts := FitOptions{Factor: clusters(1000), MemoryLimit: processBytes + mebibyte}
+	_, err := tryFit(t, input, opts)
+	wantInputError(t, err, "12,000 rows")
+	const hTwice = 2 * 4 * 12000 * 1000
+	if advice := advisedMebibytes(t, err); advice*mebibyte < processBytes+hTwice {
+		t.Errorf("%d MiB cannot hold H", advice)
+	}
 }

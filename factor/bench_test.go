@@ -19,7 +19,7 @@ func newswire(b *testing.B) *sparse.CSR {
 func BenchmarkIteration(b *testing.B) {
 	x := must(sparse.NewMatrix(newswire(b)))(b)
 	for _, rank := range []int{10, 41} {
-		p := must(newProblem(&matrixData{Matrix: x}, x.Unit(), Options{Method: JNKM, Clusters: rank, Rank: rank}))(b)
+		p := must(newProblem(matrixData{x}, x.Unit(), Options{Method: JNKM, Clusters: rank, Rank: rank}))(b)
 		s := must(p.begin(context.Background(), 0))(b)
 		b.Run(fmt.Sprint("rank=", rank), func(b *testing.B) {
 			must(s.repeat(context.Background(), s.cycle, b.N, 0, func(int) {}))(b)

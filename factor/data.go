@@ -24,14 +24,14 @@ type data interface {
 
 type matrixData struct{ *sparse.Matrix }
 
-func (x *matrixData) sizes() []int {
+func (x matrixData) sizes() []int {
 	rows, cols := x.Dims()
 	return []int{rows, cols}
 }
 
-func (x *matrixData) rowSquares(int) []float32 { return x.RowSquares() }
+func (x matrixData) rowSquares(int) []float32 { return x.RowSquares() }
 
-func (x *matrixData) products(ctx context.Context, threads, mode int, factors []*mode, visit visitor) error {
+func (x matrixData) products(ctx context.Context, threads, mode int, factors []*mode, visit visitor) error {
 	h, w := factors[0], factors[1]
 	rank, stride := w.points.Rank, kernel.Pad(w.points.Rank)
 	if mode == 0 {
@@ -46,7 +46,7 @@ func (x *matrixData) products(ctx context.Context, threads, mode int, factors []
 	}, func(worker, start int) { visit(worker, start, w.flat[start*stride:][:size]) })
 }
 
-func (x *matrixData) entries(ctx context.Context, visit func([3]int32, float64)) error {
+func (x matrixData) entries(ctx context.Context, visit func([3]int32, float64)) error {
 	return x.EachBlock(ctx, func(start int, block *sparse.CSR) error {
 		for i := range block.Rows {
 			indices, values := block.Row(i)

@@ -20,7 +20,7 @@ func Fit(ctx context.Context, x *sparse.Matrix, opts Options) (*Result, error) {
 	if x == nil {
 		return nil, fault.Input("the matrix is nil")
 	}
-	p, err := newProblem(&matrixData{Matrix: x}, x.Unit(), opts)
+	p, err := newProblem(matrixData{x}, x.Unit(), opts)
 	if err != nil {
 		return nil, err
 	}

@@ -14,7 +14,7 @@ import (
 func (s *state) seedSubspaces(ctx context.Context, n int, rng *rand.Rand) error {
 	m := s.factors[n]
 	rows := graph.Sample(m.labels, s.settings.Clusters, rng)
-	return s.seedSubspacesAt(ctx, n, rows, pointsOf(selectRows(m.points, rows)), false, rng)
+	return s.seedSubspacesAt(ctx, n, rows, pointsOf(m.points.Select(rows)), false, rng)
 }
 
 // seedSubspacesAt partitions a sample of mode n's rows by a neighbour graph of the given
@@ -22,7 +22,7 @@ func (s *state) seedSubspaces(ctx context.Context, n int, rng *rand.Rand) error 
 // one. With freeDim set it may lower the default subspace dimension to suit the data.
 func (s *state) seedSubspacesAt(ctx context.Context, n int, rows []int, coordinates graph.Points, freeDim bool, rng *rand.Rand) error {
 	m := s.factors[n]
-	sample := selectRows(m.points, rows)
+	sample := m.points.Select(rows)
 	views := []graph.Points{coordinates}
 	if !equalLengths(s.data.rowSquares(n), rows) {
 		// Subspaces through the origin meet there, and only directions tell them apart.
@@ -66,14 +66,6 @@ func (s *state) bestPartition(ctx context.Context, sample *panel.Matrix, views [
 		}
 	}
 	return best, nil
-}
-
-func selectRows(points *panel.Matrix, rows []int) *panel.Matrix {
-	sample, row := panel.New(len(rows), points.Rank), make([]float32, points.Rank)
-	for at, i := range rows {
-		sample.SetRow(at, points.Row(row, i))
-	}
-	return sample
 }
 
 func pointsOf(sample *panel.Matrix) graph.Points {

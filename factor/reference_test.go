@@ -72,7 +72,7 @@ func (x reference) started(t testing.TB, opts Options) *state {
 		p = must(newProblem(tensorData{tensor}, tensor.Unit(), opts))(t)
 	} else {
 		matrix := must(sparse.NewMatrix(x.csr(t)))(t)
-		p = must(newProblem(&matrixData{Matrix: matrix}, matrix.Unit(), opts))(t)
+		p = must(newProblem(matrixData{matrix}, matrix.Unit(), opts))(t)
 	}
 	return must(p.begin(context.Background(), 0))(t)
 }

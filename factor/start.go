@@ -16,7 +16,7 @@ import (
 const lloydRounds = 100
 
 // matrix is X for the matrix methods.
-func (s *state) matrix() *sparse.Matrix { return s.data.(*matrixData).Matrix }
+func (s *state) matrix() *sparse.Matrix { return s.data.(matrixData).Matrix }
 
 // setFactor copies rows that start stride apart into mode n.
 func (s *state) setFactor(n int, values []float32, stride int) {

@@ -73,7 +73,7 @@ func (s *state) clusterOtherModes(ctx context.Context, rng *rand.Rand) error {
 				w.clearUnlabelled()
 			})
 		}
-		if err := s.seedClusters(ctx, s.factors[n], 10, rng); err != nil {
+		if err := s.seedClusters(ctx, s.factors[n], kMeansSeedings, rng); err != nil {
 			return err
 		}
 	}

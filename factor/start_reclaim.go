@@ -30,7 +30,7 @@ func (s *state) reclaimSmallCluster(ctx context.Context, m *mode, rng *rand.Rand
 		if size < max(2*worthMore*least, cutLeast) {
 			continue
 		}
-		halves, gap, smallerShare, err := s.cutInTwo(ctx, selectRows(m.points, membersOf(m.labels, k, size)), rng)
+		halves, gap, smallerShare, err := s.cutInTwo(ctx, m.points.Select(membersOf(m.labels, k, size)), rng)
 		if err != nil {
 			return err
 		}

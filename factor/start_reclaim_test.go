@@ -21,7 +21,7 @@ func TestASmallClusterYieldsOnlyToAPlainlyDoubleOne(t *testing.T) {
 			values[2*i], values[2*i+1] = x, y
 		}
 		x := must(sparse.NewMatrix(must(sparse.FromDense(420, 2, values))(t)))(t)
-		s := newState(must(newProblem(&matrixData{Matrix: x}, x.Unit(), Options{Method: JVKM, Clusters: 2, Rank: 2}))(t))
+		s := newState(must(newProblem(matrixData{x}, x.Unit(), Options{Method: JVKM, Clusters: 2, Rank: 2}))(t))
 		s.setFactor(0, values, 2)
 		s.setLabels(s.primary(), func(i int) int32 { return int32(i / 400) })
 		if err := s.reclaimSmallCluster(t.Context(), s.primary(), rng); err != nil {

@@ -71,7 +71,7 @@ func (s *state) startFromSISAL(ctx context.Context, rng *rand.Rand) error {
 		return s.seedSubspaces(ctx, 0, rng)
 	}
 	m := s.primary()
-	points, labels := selectRows(m.points, rows), make([]int32, len(rows))
+	points, labels := m.points.Select(rows), make([]int32, len(rows))
 	for n := range rows {
 		if outlier[n] {
 			labels[n] = -1

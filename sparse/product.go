@@ -40,7 +40,7 @@ func (m *Matrix) Mul(ctx context.Context, threads int, w []float32, stride int, 
 				return err
 			}
 		}
-		product := aligned(&own.product, kernel.Lanes*stride)
+		product := kernel.Grow(&own.product, kernel.Lanes*stride)
 		for lo := first; lo < end; lo += kernel.Lanes {
 			n := min(kernel.Lanes, end-lo)
 			if b.isDense {
@@ -80,7 +80,7 @@ func (m *Matrix) TransMul(ctx context.Context, threads int, dst []float32, strid
 	for i, b := range m.blocks {
 		m.blockAfter(i).prefetchColumns()
 		groups := (b.rows + groupRows - 1) / groupRows
-		h := aligned(&ws.h, groups*groupRows*stride)
+		h := kernel.Grow(&ws.h, groups*groupRows*stride)
 		parallel.For(threads, groups, func(_, group int) {
 			for lo := group * groupRows; lo < min((group+1)*groupRows, b.rows); lo += kernel.Lanes {
 				fill(b.start+lo, h[lo*stride:][:kernel.Lanes*stride])
@@ -195,12 +195,4 @@ func (m *Matrix) giveBack(ws *workspace) {
 	m.mu.Lock()
 	defer m.mu.Unlock()
 	m.idle = append(m.idle, ws)
-}
-
-// aligned returns n floats of *buffer, replacing it if it is too small.
-func aligned(buffer *[]float32, n int) []float32 {
-	if len(*buffer) < n {
-		*buffer = kernel.Alloc(n)
-	}
-	return (*buffer)[:n]
 }

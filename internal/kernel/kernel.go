@@ -34,6 +34,14 @@ func Alloc(n int) []float32 {
 	return s[skip : skip+n : skip+n]
 }
 
+// Grow returns n floats of *buffer, which it replaces with a new Alloc if it is too small.
+func Grow(buffer *[]float32, n int) []float32 {
+	if len(*buffer) < n {
+		*buffer = Alloc(n)
+	}
+	return (*buffer)[:n]
+}
+
 type path int
 
 const (

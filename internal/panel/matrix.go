@@ -74,6 +74,15 @@ func (m *Matrix) SetRow(i int, src []float32) {
 	}
 }
 
+// Select returns a copy of the given rows.
+func (m *Matrix) Select(rows []int) *Matrix {
+	selected, row := New(len(rows), m.Rank), make([]float32, m.Rank)
+	for n, i := range rows {
+		selected.SetRow(n, m.Row(row, i))
+	}
+	return selected
+}
+
 // Clone returns a copy that shares nothing with m.
 func (m *Matrix) Clone() *Matrix {
 	c := New(m.Rows, m.Rank)

@@ -54,7 +54,7 @@ func (m *means) ownCentres(labels *Labels, s *Scratch) []float32 {
 	for l, k := range labels {
 		index[l] = max(k, 0)
 	}
-	rows := grown(&s.rows, kernel.Lanes*m.stride)
+	rows := kernel.Grow(&s.rows, kernel.Lanes*m.stride)
 	kernel.Gather(rows, m.centres, m.stride, index[:])
 	return rows
 }
@@ -65,7 +65,7 @@ func (m *means) Target(dst, _ []float32, labels *Labels, s *Scratch) {
 
 // scores returns slopes·h for every cluster.
 func (m *means) scores(h []float32, s *Scratch) []float32 {
-	scores := grown(&s.scores, m.k*kernel.Lanes)
+	scores := kernel.Grow(&s.scores, m.k*kernel.Lanes)
 	kernel.MatMul(scores, kernel.Lanes, m.slopes, m.stride, 1, h, kernel.Lanes, m.k, kernel.Lanes, m.rank, false)
 	return scores
 }
@@ -106,7 +106,7 @@ func (m *means) Update(threads int, points *panel.Matrix, labels []int32) float6
 
 // addOffsets adds each row's offset to its cluster's row of part, and their squares to part's last element.
 func (m *means) addOffsets(part, h []float32, labels *Labels, s *Scratch) {
-	offsets := grown(&s.shifted, kernel.Lanes*m.stride)
+	offsets := kernel.Grow(&s.shifted, kernel.Lanes*m.stride)
 	kernel.FromPanel(offsets, m.stride, h, m.rank, nil)
 	subtractRows(offsets, m.ownCentres(labels, s))
 	for l, k := range labels {

@@ -45,17 +45,10 @@ type Scratch struct {
 	nearest                                      Labels
 }
 
-func grown(buffer *[]float32, n int) []float32 {
-	if len(*buffer) < n {
-		*buffer = kernel.Alloc(n)
-	}
-	return (*buffer)[:n]
-}
-
 // Distances writes each lane's squared distance from its cluster, 0 for a lane labelled -1.
 func Distances(dst *kernel.Lane, p Prior, h []float32, labels *Labels, s *Scratch) {
 	rank := len(h) / kernel.Lanes
-	residual := grown(&s.residual, len(h))
+	residual := kernel.Grow(&s.residual, len(h))
 	p.Target(residual, h, labels, s)
 	kernel.LaneCombine(residual, h, panel.Ones, residual, panel.MinusOne, rank)
 	kernel.LaneDot(dst, residual, residual, rank)

@@ -31,7 +31,7 @@ func (u *subspaces) scatters(threads int, points *panel.Matrix, labels []int32) 
 	panels, size := panel.Count(points.Rows), kernel.Lanes*u.stride
 	for first := 0; first < panels; first += slabPanels {
 		count := min(slabPanels, panels-first)
-		slab := grown(&u.slab, count*size)
+		slab := kernel.Grow(&u.slab, count*size)
 		parallel.For(threads, count, func(worker, p int) {
 			offsets := slab[p*size:][:size]
 			kernel.FromPanel(offsets, u.stride, points.Panel(first+p), u.rank, nil)
@@ -53,7 +53,7 @@ func (u *subspaces) scatters(threads int, points *panel.Matrix, labels []int32) 
 // add takes in some rows of slab.
 func (c *scatter) add(slab []float32, members []int32, s *Scratch) {
 	rank, stride := len(c.sum), kernel.Pad(len(c.sum))
-	rows, gram := grown(&s.shifted, chunkRows*stride), grown(&s.scores, (rank+1)*stride)
+	rows, gram := kernel.Grow(&s.shifted, chunkRows*stride), kernel.Grow(&s.scores, (rank+1)*stride)
 	for lo := 0; lo < len(members); lo += chunkRows {
 		chunk := members[lo:min(lo+chunkRows, len(members))]
 		kernel.Gather(rows, slab, stride, chunk)

@@ -35,7 +35,7 @@ func PlusPlus(threads, k int, points *panel.Matrix, labels []int32, rng *rand.Ra
 				seed.SetRow(l, row)
 			}
 			points.Each(threads, func(worker, p int) {
-				residual := grown(&residuals[worker], points.Rank*kernel.Lanes)
+				residual := kernel.Grow(&residuals[worker], points.Rank*kernel.Lanes)
 				kernel.LaneCombine(residual, points.Panel(p), panel.Ones, seed.Panel(0), panel.MinusOne, points.Rank)
 				kernel.LaneDot((*kernel.Lane)(trial[p*kernel.Lanes:]), residual, residual, points.Rank)
 			})

@@ -67,7 +67,7 @@ func (u *subspaces) Clone() Prior {
 // coordinates returns Uᵀ(h − centre) for cluster k.
 func (u *subspaces) coordinates(k int, h []float32, s *Scratch) []float32 {
 	dim := u.dims[k]
-	theta := grown(&s.coordinates, dim*kernel.Lanes)
+	theta := kernel.Grow(&s.coordinates, dim*kernel.Lanes)
 	kernel.MatMul(theta, kernel.Lanes, u.Basis(k), u.rank, 1, h, kernel.Lanes, dim, kernel.Lanes, u.rank, false)
 	kernel.LaneCombine(theta, theta, panel.Ones, u.origins[u.first[k]*kernel.Lanes:], panel.MinusOne, dim)
 	return theta
@@ -86,12 +86,12 @@ func (u *subspaces) Target(dst, h []float32, labels *Labels, s *Scratch) {
 	}
 
 	size, stride := kernel.Lanes*u.stride, u.stride
-	unsorted, offsets := grown(&s.scores, size), grown(&s.shifted, size)
+	unsorted, offsets := kernel.Grow(&s.scores, size), kernel.Grow(&s.shifted, size)
 	kernel.FromPanel(unsorted, stride, h, u.rank, nil)
 	kernel.Gather(offsets, unsorted, stride, lanes[:])
 	targets := u.ownCentres(&clusters, s)
 	subtractRows(offsets, targets)
-	theta := grown(&s.coordinates, kernel.Lanes*u.widest)
+	theta := kernel.Grow(&s.coordinates, kernel.Lanes*u.widest)
 	for lo, hi := 0, 0; lo < kernel.Lanes; lo = hi {
 		k := int(clusters[lo])
 		for hi < kernel.Lanes && clusters[hi] == clusters[lo] {

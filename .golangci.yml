@@ -13,7 +13,7 @@ linters:
   exclusions:
     rules:
       - linters: [forbidigo]
-        path: _test\.go$|^internal/baseline/|^bench/
+        path: _test\.go$|^bench/
 issues:
   max-issues-per-linter: 0
   max-same-issues: 0

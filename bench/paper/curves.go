@@ -9,8 +9,8 @@ import (
 	"path/filepath"
 	"slices"
 
+	"jfa-pipe/bench/paper/baseline"
 	"jfa-pipe/factor"
-	"jfa-pipe/internal/baseline"
 	"jfa-pipe/sparse"
 )
 

@@ -14,9 +14,9 @@ import (
 	"gonum.org/v1/gonum/mat"
 
 	"jfa-pipe/arrowio"
+	"jfa-pipe/bench/paper/baseline"
 	"jfa-pipe/cluster"
 	"jfa-pipe/factor"
-	"jfa-pipe/internal/baseline"
 	"jfa-pipe/sparse"
 )
 

@@ -8,8 +8,8 @@ import (
 
 	"gonum.org/v1/gonum/mat"
 
+	"jfa-pipe/bench/paper/baseline"
 	"jfa-pipe/factor"
-	"jfa-pipe/internal/baseline"
 	"jfa-pipe/internal/synth"
 	"jfa-pipe/sparse"
 )

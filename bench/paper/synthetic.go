@@ -3,8 +3,8 @@ package main
 import (
 	"gonum.org/v1/gonum/mat"
 
+	"jfa-pipe/bench/paper/baseline"
 	"jfa-pipe/factor"
-	"jfa-pipe/internal/baseline"
 	"jfa-pipe/internal/synth"
 )
 

@@ -39,6 +39,9 @@ class Task:
     def fit(self, bench: Bench, *flags: object) -> tuple[float, float]:
         """Scores jfa-pipe by the code that scores the peers."""
         bench.fit(*self.arguments, "-k", self.k, "--seed", self.seed, *flags)
+        return self.score_latest_fit(bench)
+
+    def score_latest_fit(self, bench: Bench) -> tuple[float, float]:
         labels = np.array(bench.column("labels.parquet", "cluster"))
         if self.ids is not None:
             labels = labels[np.argsort(bench.column("labels.parquet", "id"))][np.argsort(np.argsort(self.ids))]
@@ -52,12 +55,16 @@ def term_counts(table: pa.Table) -> csr_matrix:
     return counts[:, np.flatnonzero(counts.getnnz(axis=0))]
 
 
+def vectors(table: pa.Table, column: str) -> np.ndarray:
+    rows: np.ndarray = table[column].combine_chunks().flatten().to_numpy().reshape(table.num_rows, -1)
+    return rows
+
+
 def pixels(table: pa.Table) -> np.ndarray:
-    images: np.ndarray = table["pixels"].combine_chunks().flatten().to_numpy().reshape(table.num_rows, -1)
-    return images.astype(np.float32)
+    return vectors(table, "pixels").astype(np.float32)
 
 
-def _written(table: pa.Table, path: Path) -> Path:
+def write_unlabelled(table: pa.Table, path: Path) -> Path:
     pq.write_table(table.drop_columns("label"), path)
     return path
 
@@ -69,7 +76,7 @@ def reuters_draws(bench: Bench) -> dict[int, list[Task]]:
     for k, draws in json.loads((bench.data / "reuters-draws.json").read_text()).items():
         for n, classes in enumerate(draws[1:2] if bench.quick else draws):
             part = table.filter(np.isin(table["label"].to_numpy(), classes))
-            path = _written(part, bench.scratch / f"reuters-{k}-{n}.parquet")
+            path = write_unlabelled(part, bench.scratch / f"reuters-{k}-{n}.parquet")
             tasks.setdefault(int(k), []).append(Task((path, "--tfidf"), term_counts(part), part["label"].to_numpy()))
     return tasks
 
@@ -95,6 +102,6 @@ def mnist_draws(bench: Bench, per_digit: int, draws: int) -> list[Task]:
         rng = np.random.default_rng(draw)
         rows = [rng.permutation(np.flatnonzero(digits == digit))[:per_digit] for digit in np.unique(digits)]
         part = table.take(np.sort(np.concatenate(rows)))
-        path = _written(part, bench.scratch / f"mnist-{per_digit}-{draw}.parquet")
+        path = write_unlabelled(part, bench.scratch / f"mnist-{per_digit}-{draw}.parquet")
         tasks.append(Task((path, "--method", "jnks"), pixels(part), part["label"].to_numpy()))
     return tasks

@@ -19,6 +19,7 @@ CORES = cpu_count()
 @dataclass(frozen=True)
 class Process:
     seconds: float
+    cpu_seconds: float
     peak_bytes: int
     output: str
 
@@ -39,13 +40,14 @@ def jfa_pipe(*arguments: object, kernel: str = "") -> Process:
     if done.returncode != 0:
         sys.exit(f"{' '.join(command)} failed:\n{done.stderr}")
     *output, measures = done.stdout.splitlines()
-    seconds, peak_bytes = measures.split()
-    return Process(float(seconds), int(peak_bytes), "\n".join(output))
+    seconds, cpu_seconds, peak_bytes = measures.split()
+    return Process(float(seconds), float(cpu_seconds), int(peak_bytes), "\n".join(output))
 
 
 @dataclass(frozen=True)
 class Bench:
     data: Path
+    suite: Path
     scratch: Path
     plots: Path
     quick: bool

@@ -6,41 +6,72 @@ import sys
 import tempfile
 import time
 from collections.abc import Callable
+from dataclasses import dataclass
 from pathlib import Path
 
+import joint
 import quality
 import scale
 import speed
+import suite
+import suite_sets
 from harness import ROOT, Bench
 from page import machine, replace_section
 
-SECTIONS: dict[str, Callable[[Bench], str]] = {
-    "text": quality.text,
-    "images": quality.images,
-    "ablation": quality.ablation,
-    "choose-k": quality.choose_k,
-    "speed": speed.against_peers,
-    "kernels": speed.kernel_paths,
-    "scale": scale.growth_and_memory,
-    "apply": scale.apply_throughput,
+REUTERS, MNIST = "reuters.parquet", "mnist.parquet"
+TEXT_FILES = (REUTERS, "reuters-draws.json", "bbc.parquet", "bbc-labels.parquet")
+
+
+@dataclass(frozen=True)
+class Section:
+    tables: Callable[[Bench], str]
+    data_files: tuple[str, ...] = ()
+    needs_suite: bool = False
+
+
+SECTIONS = {
+    "suite": Section(suite.against_peers, needs_suite=True),
+    "joint": Section(joint.by_kind, needs_suite=True),
+    "text": Section(quality.text, TEXT_FILES),
+    "images": Section(quality.images, (MNIST,)),
+    "ablation": Section(quality.ablation, (*TEXT_FILES, MNIST)),
+    "choose-k": Section(quality.choose_k, ("bbc.parquet",)),
+    "speed": Section(speed.against_peers, (REUTERS, MNIST)),
+    "kernels": Section(speed.kernel_paths, (REUTERS,)),
+    "scale": Section(scale.growth_and_memory),
+    "apply": Section(scale.apply_throughput, (REUTERS,)),
 }
-DATA_FILES = ["reuters.parquet", "reuters-draws.json", "bbc.parquet", "bbc-labels.parquet", "mnist.parquet"]
 PAGE = ROOT / "docs" / "benchmarks.md"
+
+
+def folders(given: Path) -> tuple[Path, Path]:
+    """The folders of the paper's data and of the suite, given their parent or the first."""
+    data = given / "data" if (given / "data").is_dir() else given
+    beside = data.parent / "suite"
+    return data, beside if beside.is_dir() and not (given / "suite").is_dir() else given / "suite"
+
+
+def needed_files(arguments: argparse.Namespace) -> list[Path]:
+    sections = [SECTIONS[name] for name in arguments.sections]
+    paths = sorted({arguments.data / name for section in sections for name in section.data_files})
+    if any(section.needs_suite for section in sections):
+        paths += suite_sets.files(arguments.suite, arguments.quick)
+    return paths
 
 
 def parse_arguments() -> argparse.Namespace:
     parser = argparse.ArgumentParser(prog="bench/run", description="Compare jfa-pipe with its peers.")
-    parser.add_argument("data", type=Path, help="the folder that holds " + ", ".join(DATA_FILES))
+    parser.add_argument("data", type=Path, help="the folder that holds data/ and suite/, or data/ itself")
     parser.add_argument("sections", nargs="*", help=f"any of {', '.join(SECTIONS)} (default: all)")
     parser.add_argument("--quick", action="store_true", help="small sizes, only to check that everything runs")
     parser.add_argument("--page", type=Path, help="the page to fill in (default: docs/benchmarks.md, unless --quick)")
     arguments = parser.parse_intermixed_args()
-    if (arguments.data / "data").is_dir():
-        arguments.data /= "data"
-    if missing := [name for name in DATA_FILES if not (arguments.data / name).is_file()]:
-        parser.error(f"{arguments.data} lacks {', '.join(missing)}")
     if unknown := [name for name in arguments.sections if name not in SECTIONS]:
         parser.error(f"no section is called {', '.join(unknown)}; choose from {', '.join(SECTIONS)}")
+    arguments.sections = arguments.sections or list(SECTIONS)
+    arguments.data, arguments.suite = folders(arguments.data.resolve())
+    if missing := [str(path) for path in needed_files(arguments) if not path.is_file()]:
+        parser.error(f"cannot find {', '.join(missing)}")
     return arguments
 
 
@@ -53,12 +84,12 @@ def main() -> None:
     plots = page.parent / "images"
     plots.mkdir(exist_ok=True)
     with tempfile.TemporaryDirectory(prefix="jfa-bench-") as scratch:
-        bench = Bench(arguments.data.resolve(), Path(scratch), plots, arguments.quick)
+        bench = Bench(arguments.data, arguments.suite, Path(scratch), plots, arguments.quick)
         replace_section(page, "machine", machine())
-        for name in arguments.sections or SECTIONS:
+        for name in arguments.sections:
             print(f"\n== {name}\n", flush=True)
             began = time.monotonic()
-            tables = SECTIONS[name](bench)
+            tables = SECTIONS[name].tables(bench)
             print(f"{tables}\n\n({time.monotonic() - began:.0f} s)", flush=True)
             replace_section(page, name, tables)
     print(f"\nWrote {page}", file=sys.stderr)

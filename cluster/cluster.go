@@ -8,9 +8,9 @@ import (
 	"runtime"
 	"slices"
 
+	"jfa-pipe/cluster/prior"
 	"jfa-pipe/internal/fault"
 	"jfa-pipe/internal/panel"
-	"jfa-pipe/internal/prior"
 )
 
 // Options tunes a clustering. The zero value is a good choice.

@@ -9,8 +9,8 @@ import (
 	"testing"
 
 	"jfa-pipe/cluster"
+	"jfa-pipe/cluster/prior"
 	"jfa-pipe/internal/fault"
-	"jfa-pipe/internal/prior"
 )
 
 func generated(dims [3]int, value func(i, j, l int) float64) reference {

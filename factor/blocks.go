@@ -3,7 +3,7 @@ package factor
 import (
 	"context"
 
-	"jfa-pipe/internal/prior"
+	"jfa-pipe/cluster/prior"
 )
 
 // block is an update that changes one mode alone and never raises the cost.

@@ -3,8 +3,8 @@ package factor
 import (
 	"context"
 
+	"jfa-pipe/factor/internal/mttkrp"
 	"jfa-pipe/internal/kernel"
-	"jfa-pipe/internal/mttkrp"
 	"jfa-pipe/sparse"
 )
 

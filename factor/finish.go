@@ -6,8 +6,8 @@ import (
 	"math"
 	"slices"
 
+	"jfa-pipe/cluster/prior"
 	"jfa-pipe/internal/fault"
-	"jfa-pipe/internal/prior"
 )
 
 const (

@@ -5,9 +5,9 @@ import (
 	"context"
 	"math/rand/v2"
 
+	"jfa-pipe/cluster/prior"
+	"jfa-pipe/factor/internal/mttkrp"
 	"jfa-pipe/internal/fault"
-	"jfa-pipe/internal/mttkrp"
-	"jfa-pipe/internal/prior"
 	"jfa-pipe/sparse"
 )
 

@@ -11,8 +11,8 @@ import (
 	"testing"
 
 	"jfa-pipe/cluster"
+	"jfa-pipe/cluster/prior"
 	"jfa-pipe/internal/fault"
-	"jfa-pipe/internal/prior"
 	"jfa-pipe/internal/synth"
 	"jfa-pipe/sparse"
 )

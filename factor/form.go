@@ -4,7 +4,7 @@ import (
 	"math"
 	"slices"
 
-	"jfa-pipe/internal/prior"
+	"jfa-pipe/cluster/prior"
 )
 
 // form is the shape of a method's cost: which factors there are, what rule each

@@ -6,7 +6,7 @@ import (
 	"math/rand/v2"
 	"slices"
 
-	"jfa-pipe/internal/graph"
+	"jfa-pipe/cluster/graph"
 	"jfa-pipe/internal/topics"
 	"jfa-pipe/sparse"
 )

@@ -5,7 +5,7 @@ import (
 	"math/rand/v2"
 	"slices"
 
-	"jfa-pipe/internal/graph"
+	"jfa-pipe/cluster/graph"
 )
 
 // jnksRecipe's rank and subspace dimension are upper limits, which the start lowers to suit the data.

@@ -7,9 +7,9 @@ import (
 	"math/rand/v2"
 	"slices"
 
+	"jfa-pipe/cluster/prior"
 	"jfa-pipe/internal/kernel"
 	"jfa-pipe/internal/panel"
-	"jfa-pipe/internal/prior"
 )
 
 // The shares to which the doubt must fall for a larger dimension, and for a rival partition, to be worth it.

@@ -5,10 +5,10 @@ import (
 	"math/rand/v2"
 	"slices"
 
-	"jfa-pipe/internal/graph"
+	"jfa-pipe/cluster/graph"
+	"jfa-pipe/cluster/prior"
 	"jfa-pipe/internal/kernel"
 	"jfa-pipe/internal/panel"
-	"jfa-pipe/internal/prior"
 )
 
 const (

@@ -5,9 +5,9 @@ import (
 	"math/rand/v2"
 	"slices"
 
-	"jfa-pipe/internal/graph"
+	"jfa-pipe/cluster/graph"
+	"jfa-pipe/cluster/prior"
 	"jfa-pipe/internal/panel"
-	"jfa-pipe/internal/prior"
 )
 
 // seedSubspaces starts the clusters of mode n from a neighbour graph of its own rows.

@@ -6,9 +6,9 @@ import (
 	"slices"
 	"sync"
 
+	"jfa-pipe/factor/internal/mttkrp"
 	"jfa-pipe/internal/fault"
 	"jfa-pipe/internal/kernel"
-	"jfa-pipe/internal/mttkrp"
 	"jfa-pipe/internal/panel"
 	"jfa-pipe/internal/parallel"
 	"jfa-pipe/sparse"

@@ -4,9 +4,9 @@ import (
 	"math"
 	"slices"
 
+	"jfa-pipe/cluster/prior"
 	"jfa-pipe/internal/kernel"
 	"jfa-pipe/internal/panel"
-	"jfa-pipe/internal/prior"
 )
 
 // mode is one factor, with what the other factors and the cost need to know of it.

@@ -4,9 +4,9 @@ import (
 	"math"
 	"slices"
 
+	"jfa-pipe/cluster/prior"
 	"jfa-pipe/internal/fault"
 	"jfa-pipe/internal/kernel"
-	"jfa-pipe/internal/prior"
 )
 
 func newDense(rows, cols int) Dense {

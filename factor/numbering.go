@@ -5,7 +5,7 @@ import (
 	"math"
 	"slices"
 
-	"jfa-pipe/internal/prior"
+	"jfa-pipe/cluster/prior"
 )
 
 func newAssignment(rows, rank int) Assignment {

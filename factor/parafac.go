@@ -5,9 +5,9 @@ import (
 	"context"
 	"math/rand/v2"
 
+	"jfa-pipe/cluster/prior"
 	"jfa-pipe/internal/kernel"
 	"jfa-pipe/internal/parallel"
-	"jfa-pipe/internal/prior"
 )
 
 func tensorRecipe(method Method) recipe {

@@ -8,8 +8,8 @@ import (
 	"slices"
 	"time"
 
+	"jfa-pipe/cluster/prior"
 	"jfa-pipe/internal/fault"
-	"jfa-pipe/internal/prior"
 )
 
 // ErrTooFewClusters is wrapped by the error of a fit whose data hold fewer distinct groups than Clusters.

@@ -6,7 +6,7 @@ import (
 	"math/rand/v2"
 	"testing"
 
-	"jfa-pipe/internal/mttkrp"
+	"jfa-pipe/factor/internal/mttkrp"
 	"jfa-pipe/sparse"
 )
 

@@ -1,9 +1,9 @@
 package factor
 
 import (
+	"jfa-pipe/cluster/prior"
 	"jfa-pipe/internal/kernel"
 	"jfa-pipe/internal/panel"
-	"jfa-pipe/internal/prior"
 )
 
 // penalties are the cost's weights in the units of the scaled data.

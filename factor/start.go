@@ -5,9 +5,9 @@ import (
 	"math"
 	"math/rand/v2"
 
+	"jfa-pipe/cluster/prior"
 	"jfa-pipe/internal/kernel"
 	"jfa-pipe/internal/panel"
-	"jfa-pipe/internal/prior"
 	"jfa-pipe/sparse"
 )
 

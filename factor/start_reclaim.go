@@ -6,8 +6,8 @@ import (
 	"math/rand/v2"
 	"slices"
 
+	"jfa-pipe/cluster/prior"
 	"jfa-pipe/internal/panel"
-	"jfa-pipe/internal/prior"
 )
 
 const (

@@ -5,7 +5,7 @@ import (
 	"slices"
 	"testing"
 
-	"jfa-pipe/internal/prior"
+	"jfa-pipe/cluster/prior"
 	"jfa-pipe/sparse"
 )
 

@@ -5,7 +5,7 @@ import (
 	"math/rand/v2"
 	"slices"
 
-	"jfa-pipe/internal/prior"
+	"jfa-pipe/cluster/prior"
 	"jfa-pipe/internal/topics"
 	"jfa-pipe/sparse"
 )

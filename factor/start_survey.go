@@ -4,7 +4,7 @@ import (
 	"context"
 	"math/rand/v2"
 
-	"jfa-pipe/internal/graph"
+	"jfa-pipe/cluster/graph"
 	"jfa-pipe/internal/kernel"
 	"jfa-pipe/internal/lowrank"
 )

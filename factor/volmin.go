@@ -4,9 +4,9 @@ import (
 	"context"
 	"math/rand/v2"
 
+	"jfa-pipe/cluster/prior"
 	"jfa-pipe/internal/kernel"
 	"jfa-pipe/internal/panel"
-	"jfa-pipe/internal/prior"
 	"jfa-pipe/internal/sisal"
 )
 

@@ -5,9 +5,9 @@ import (
 	"math"
 	"slices"
 
+	"jfa-pipe/cluster/prior"
 	"jfa-pipe/internal/kernel"
 	"jfa-pipe/internal/panel"
-	"jfa-pipe/internal/prior"
 )
 
 const (

@@ -6,10 +6,10 @@ import (
 	"math/rand/v2"
 	"slices"
 
+	"jfa-pipe/cluster/prior"
 	"jfa-pipe/internal/kernel"
 	"jfa-pipe/internal/lowrank"
 	"jfa-pipe/internal/panel"
-	"jfa-pipe/internal/prior"
 	"jfa-pipe/sparse"
 )
 

@@ -9,7 +9,7 @@ import (
 	"testing"
 
 	"jfa-pipe/cluster"
-	"jfa-pipe/internal/prior"
+	"jfa-pipe/cluster/prior"
 	"jfa-pipe/sparse"
 )
 

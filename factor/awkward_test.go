@@ -10,13 +10,14 @@ import (
 
 	"jfa-pipe/cluster"
 	"jfa-pipe/cluster/prior"
+	"jfa-pipe/factor/internal/naive"
 	"jfa-pipe/internal/fault"
 )
 
-func generated(dims [3]int, value func(i, j, l int) float64) reference {
-	x := reference{dims: dims, values: make([]float64, dims[0]*dims[1]*dims[2])}
-	for at := range x.values {
-		x.values[at] = float64(float32(value(at/(dims[1]*dims[2]), at/dims[2]%dims[1], at%dims[2])))
+func generated(dims [3]int, value func(i, j, l int) float64) naive.Data {
+	x := naive.Data{Dims: dims, Values: make([]float64, dims[0]*dims[1]*dims[2])}
+	for at := range x.Values {
+		x.Values[at] = float64(float32(value(at/(dims[1]*dims[2]), at/dims[2]%dims[1], at%dims[2])))
 	}
 	return x
 }
@@ -32,7 +33,7 @@ func TestFewerDistinctRowsThanClustersIsAnError(t *testing.T) {
 	for _, method := range methods {
 		for _, distinct := range []int{1, 3} {
 			x := generated([3]int{90, 8, slabs(method)}, func(i, j, l int) float64 { return float64((i%distinct+1)*(j+l+1)%5 + 1) })
-			if _, err := x.fit(t, Options{Method: method, Clusters: 4}); !errors.Is(err, ErrTooFewClusters) || !fault.IsInput(err) {
+			if _, err := fitData(t, x, Options{Method: method, Clusters: 4}); !errors.Is(err, ErrTooFewClusters) || !fault.IsInput(err) {
 				t.Errorf("%s on %d distinct rows: %v", method, distinct, err)
 			}
 		}
@@ -43,8 +44,8 @@ func TestAsManyDistinctRowsAsClustersAreFound(t *testing.T) {
 	for _, method := range []Method{JNKM, JVKM} {
 		x := generated([3]int{90, 8, 1}, func(i, j, _ int) float64 { return float64((i%3+1)*(j+1)%5 + 1) })
 		truth := slices.Repeat([]int32{0, 1, 2}, 30)
-		r := must(x.fit(t, Options{Method: method, Clusters: 3}))(t)
-		want := math.Sqrt(naiveCost(x, r.plain(), r.Model.Settings).Fit / dot(x.values, x.values))
+		r := must(fitData(t, x, Options{Method: method, Clusters: 3}))(t)
+		want := math.Sqrt(r.naiveCost(x).Fit / naive.Dot(x.Values, x.Values))
 		if cluster.Accuracy(truth, r.Labels) != 1 || math.Abs(r.RelativeError-want) > 1e-6 {
 			t.Errorf("%s: labels %v, error %v against %v", method, r.Labels, r.RelativeError, want)
 		}
@@ -54,10 +55,10 @@ func TestAsManyDistinctRowsAsClustersAreFound(t *testing.T) {
 func TestRankOneMatrixHasOneDirection(t *testing.T) {
 	x := generated([3]int{80, 9, 1}, func(i, j, _ int) float64 { return (1 + float64(i)/7) * (1 + float64(j)/3) })
 	for _, method := range []Method{JNKM, JNKS} {
-		if _, err := x.fit(t, Options{Method: method, Clusters: 3}); !errors.Is(err, ErrTooFewClusters) {
+		if _, err := fitData(t, x, Options{Method: method, Clusters: 3}); !errors.Is(err, ErrTooFewClusters) {
 			t.Errorf("%s: %v", method, err)
 		}
-		if r := must(x.fit(t, Options{Method: method, Clusters: 1}))(t); r.RelativeError > 1e-3 {
+		if r := must(fitData(t, x, Options{Method: method, Clusters: 1}))(t); r.RelativeError > 1e-3 {
 			t.Errorf("%s: the error is %v", method, r.RelativeError)
 		}
 	}
@@ -85,7 +86,7 @@ func TestAwkwardShapesAndValues(t *testing.T) {
 		if trial%5 == 0 {
 			opts.Lambda = new(0.0)
 		}
-		r, err := x.fit(t, opts)
+		r, err := fitData(t, x, opts)
 		if err != nil {
 			if !fault.IsInput(err) {
 				t.Errorf("trial %d, %v, %+v: %v", trial, dims, opts, err)
@@ -93,7 +94,7 @@ func TestAwkwardShapesAndValues(t *testing.T) {
 			continue
 		}
 		fitted++
-		want := math.Sqrt(naiveCost(x, r.plain(), r.Model.Settings).Fit / dot(x.values, x.values))
+		want := math.Sqrt(r.naiveCost(x).Fit / naive.Dot(x.Values, x.Values))
 		if !(math.Abs(r.RelativeError-want) < 1e-3) {
 			t.Errorf("trial %d, %v, %+v: the error is %v, not %v", trial, dims, opts, r.RelativeError, want)
 		}
@@ -114,12 +115,12 @@ func TestClusterSmallerThanItsSubspace(t *testing.T) {
 		}
 		return 0
 	})
-	r := must(x.fit(t, Options{Method: JNKS, Clusters: 2, Rank: 20, SubspaceDims: []int{6}}))(t)
-	for _, basis := range r.plain()[0].bases {
+	r := must(fitData(t, x, Options{Method: JNKS, Clusters: 2, Rank: 20, SubspaceDims: []int{6}}))(t)
+	for _, basis := range r.plain()[0].Bases {
 		for a, u := range basis {
 			for b, v := range basis[:a+1] {
-				if want := float64((b + 1) / (a + 1)); !(math.Abs(dot(u, v)-want) < 1e-4) {
-					t.Fatalf("directions %d and %d have the product %v", a, b, dot(u, v))
+				if want := float64((b + 1) / (a + 1)); !(math.Abs(naive.Dot(u, v)-want) < 1e-4) {
+					t.Fatalf("directions %d and %d have the product %v", a, b, naive.Dot(u, v))
 				}
 			}
 		}
@@ -128,7 +129,7 @@ func TestClusterSmallerThanItsSubspace(t *testing.T) {
 
 func TestAModelThatExplainsNothingIsAnError(t *testing.T) {
 	x := generated([3]int{30, 6, 1}, func(i, j, _ int) float64 { return -1 - float64(i*j%7) })
-	if _, err := x.fit(t, Options{Clusters: 2}); !fault.IsInput(err) || !strings.Contains(err.Error(), "explain none") {
+	if _, err := fitData(t, x, Options{Clusters: 2}); !fault.IsInput(err) || !strings.Contains(err.Error(), "explain none") {
 		t.Error(err)
 	}
 }

@@ -19,10 +19,16 @@ func newswire(b *testing.B) *sparse.CSR {
 func BenchmarkIteration(b *testing.B) {
 	x := must(sparse.NewMatrix(newswire(b)))(b)
 	for _, rank := range []int{10, 41} {
-		p := must(newProblem(matrixData{x}, x.Unit(), Options{Method: JNKM, Clusters: rank, Rank: rank}))(b)
-		s := must(p.begin(context.Background(), 0))(b)
 		b.Run(fmt.Sprint("rank=", rank), func(b *testing.B) {
-			must(s.repeat(context.Background(), s.cycle, b.N, 0, func(int) {}))(b)
+			opts := Options{Clusters: rank, MaxIter: b.N + 1, Tol: new(0.0), Progress: func(s Step) {
+				switch s.Iteration {
+				case 1:
+					b.ResetTimer()
+				case s.MaxIter:
+					b.StopTimer()
+				}
+			}}
+			must(Fit(context.Background(), x, opts))(b)
 		})
 	}
 }

@@ -7,6 +7,7 @@ import (
 	"slices"
 
 	"jfa-pipe/cluster/prior"
+	"jfa-pipe/factor/internal/solver"
 	"jfa-pipe/internal/fault"
 )
 
@@ -34,9 +35,9 @@ func (p *problem) finish(ctx context.Context, a *attempt) error {
 	}
 
 	cost := a.rest
-	cost.Fit = placed.cost.Fit
-	cost.Cluster += placed.cost.Cluster
-	cost.Sphere += placed.cost.Sphere
+	cost.Fit = placed.Cost.Fit
+	cost.Cluster += placed.Cost.Cluster
+	cost.Sphere += placed.Cost.Sphere
 	if cost.Fit < nearExactFit*p.squaredNorm {
 		if cost.Fit, err = p.exactFit(ctx, r); err != nil {
 			return err
@@ -44,13 +45,13 @@ func (p *problem) finish(ctx context.Context, a *attempt) error {
 	}
 	r.Cost, r.RelativeError = p.unscaled(cost), math.Sqrt(cost.Fit/p.squaredNorm)
 	if total := r.Cost.Total(); math.IsNaN(total) || math.IsInf(total, 0) {
-		return errNotFinite
+		return solver.ErrNotFinite
 	}
 
-	if placed.unexplained > 0 {
+	if placed.Unexplained > 0 {
 		r.Warnings = append(r.Warnings, fmt.Sprintf(
-			"%d of %d samples have nothing in common with the factors, so their clusters say little; a higher --rank may cover them",
-			placed.unexplained, p.usable))
+			"%d of %d samples have nothing in common with the factors, so their clusters say little",
+			placed.Unexplained, p.usable))
 	}
 	for k, size := range prior.Sizes(r.Labels, p.settings.Clusters) {
 		if size == 0 {
@@ -71,8 +72,8 @@ func (p *problem) placeWithRepairs(ctx context.Context, model *Model) (*placemen
 		if err != nil {
 			return nil, err
 		}
-		if placed.unexplained == p.usable {
-			return nil, fault.Input("the factors explain none of the data; lower --l1 or --eta if set, or use --method jvkm if the values are negative")
+		if placed.Unexplained == p.usable {
+			return nil, p.nothingExplained()
 		}
 		sizes := prior.Sizes(placed.Labels, p.settings.Clusters)
 		if repairs == finalRepairs || !slices.Contains(sizes, 0) {
@@ -97,16 +98,27 @@ func (p *problem) placeWithRepairs(ctx context.Context, model *Model) (*placemen
 	}
 }
 
+func (p *problem) nothingExplained() error {
+	remedy := "they are nonnegative, so use --method auto if the values are negative"
+	switch {
+	case p.options.L1 > 0:
+		remedy = "lower --l1"
+	case valueOr(p.options.Eta, 0) > 0:
+		remedy = "lower --eta"
+	}
+	return fault.Input("the factors explain none of the data; %s", remedy)
+}
+
 func (p *problem) tooFewClusters() error {
 	s, remedy := p.settings, "lower -k"
-	if s.Method.Subspaces() {
+	if len(p.options.SubspaceDims) > 0 {
 		remedy += " or --subspace-dim"
 	}
-	if s.Rank < s.Clusters && s.Rank < rankLimit(s.Method, p.data.sizes()) {
+	if p.options.Rank > 0 && s.Rank < s.Clusters && s.Rank < rankLimit(s.Method, p.data.Sizes()) {
 		remedy += ", or raise --rank"
 	}
-	if p.spherical && s.Method == JNKM {
-		remedy += "; if the samples differ only in size, which jnkm ignores, use --method jvkm"
+	if p.Spherical && s.Method == JNKM {
+		remedy += "; if the samples differ only in size, which jnkm ignores, use --method auto"
 	}
 	return fault.Input("%w: at rank %d the samples form fewer than %d; %s", ErrTooFewClusters, s.Rank, s.Clusters, remedy)
 }
@@ -167,7 +179,7 @@ func hasDistinctRows(r *Result, wanted int) bool {
 
 // exactFit recomputes ‖X − model‖², in the fit's unit, wholly in float64.
 func (p *problem) exactFit(ctx context.Context, r *Result) (float64, error) {
-	rank, primary := p.settings.Rank, p.clustered[0]
+	rank, primary := p.settings.Rank, p.Clustered[0]
 	factors := slices.Insert(slices.Clone(r.Model.Factors), primary, r.H)
 	scale := func(mode, i int) float64 {
 		if mode == primary {
@@ -196,7 +208,7 @@ func (p *problem) exactFit(ctx context.Context, r *Result) (float64, error) {
 		fit += v
 	}
 
-	err := p.data.entries(ctx, func(index [3]int32, value float64) {
+	err := p.data.Entries(ctx, func(index [3]int32, value float64) {
 		var model float64
 		for f := range rank {
 			term := 1.0

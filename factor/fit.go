@@ -3,10 +3,11 @@ package factor
 import (
 	"cmp"
 	"context"
-	"math/rand/v2"
+	"time"
 
 	"jfa-pipe/cluster/prior"
 	"jfa-pipe/factor/internal/mttkrp"
+	"jfa-pipe/factor/internal/solver"
 	"jfa-pipe/internal/fault"
 	"jfa-pipe/sparse"
 )
@@ -20,7 +21,7 @@ func Fit(ctx context.Context, x *sparse.Matrix, opts Options) (*Result, error) {
 	if x == nil {
 		return nil, fault.Input("the matrix is nil")
 	}
-	p, err := newProblem(matrixData{x}, x.Unit(), opts)
+	p, err := newProblem(solver.Matrix{Matrix: x}, x.Unit(), opts)
 	if err != nil {
 		return nil, err
 	}
@@ -40,7 +41,7 @@ func FitTensor(ctx context.Context, x *sparse.Tensor, opts Options) (*Result, er
 	if err != nil {
 		return nil, err
 	}
-	p, err := newProblem(tensorData{tensor}, tensor.Unit(), opts)
+	p, err := newProblem(solver.Tensor{Tensor: tensor}, tensor.Unit(), opts)
 	if err != nil {
 		return nil, err
 	}
@@ -50,8 +51,8 @@ func FitTensor(ctx context.Context, x *sparse.Tensor, opts Options) (*Result, er
 // attempt is what a restart leaves. It has no H, which the model gives again.
 type attempt struct {
 	result *Result
-	cost   float64
-	rest   Cost // the terms that do not involve H
+	cost   float64     // as a share of the data that took part
+	rest   solver.Cost // the terms that do not involve H
 }
 
 func (p *problem) solve(ctx context.Context) (*Result, error) {
@@ -76,52 +77,43 @@ func (p *problem) attempt(ctx context.Context, restart int) (*attempt, error) {
 	if err != nil {
 		return nil, err
 	}
-	first := s.system(s.clustered[0])
-	trace, stop, err := s.run(ctx, restart)
-	if err != nil {
+	objective, result := p.objective(), &Result{LeftOut: s.LeftOut}
+	if err := p.iterate(ctx, s.Factors, restart, result); err != nil {
 		return nil, err
 	}
-	warnings := s.driftWarning(first)
-	if s.weights.lambda == 0 {
-		if err := s.clusterAfterwards(ctx, restart); err != nil {
+	if objective.Lambda == 0 {
+		if err := p.clusterAfterwards(ctx, s.Factors, restart); err != nil {
 			return nil, err
 		}
 	}
-	result := &Result{Model: s.model(), OtherModes: s.otherModes(), Stop: stop, Trace: trace, Warnings: warnings}
-	return &attempt{result: result, cost: s.cost().Total(), rest: s.penaltiesWithout(s.clustered[0])}, nil
+	result.Model, result.OtherModes = p.model(s.Factors), p.otherModes(s.Factors)
+	return &attempt{result, s.Cost(objective.Penalties).Total() / s.SquaredNorm, s.CostWithout(p.Clustered[0], objective.Penalties)}, nil
 }
 
-// begin returns a started state whose weights are set and whose cost is known.
-func (p *problem) begin(ctx context.Context, restart int) (*state, error) {
-	s, start := newState(p), p.recipe.start
-	if p.options.Init != nil {
-		start = startFromModel
+// iterate runs the loop by the schedule, and fills in the result's trace and stop reason.
+func (p *problem) iterate(ctx context.Context, f *solver.Factors, restart int, result *Result) error {
+	greedy := map[Schedule][]bool{Cyclic: {false}, MBI: {true}, CyclicThenMBI: {false, true}}[p.settings.Schedule]
+	loop := solver.Loop{Objective: p.objective(), MaxIter: p.settings.MaxIter, Sweeps: defaultsFor(p.settings.Method).sweeps}
+	if tol := p.settings.Tol; tol > 0 {
+		loop.Settled = func(gain, cost float64) bool { return gain <= tol*cost }
 	}
-	if err := start(ctx, s, restart, rand.New(rand.NewPCG(p.settings.Seed, uint64(restart)))); err != nil {
-		return nil, err
-	}
-	if restart == 0 { // all restarts must share one cost
-		if err := p.resolveWeights(p.recipe.weights(s)); err != nil {
-			return nil, err
+	loop.Record = func(cost solver.Cost, changed int) {
+		step := Step{
+			Restart: restart, Iteration: len(result.Trace) + 1, MaxIter: len(greedy) * loop.MaxIter,
+			Cost: p.unscaled(cost), Changed: changed, Elapsed: time.Since(p.began),
 		}
-		if p.recipe.tolAfterStart != nil {
-			p.settings.Tol = valueOr(p.options.Tol, p.recipe.tolAfterStart(s))
+		result.Trace = append(result.Trace, step)
+		if p.options.Progress != nil {
+			p.options.Progress(step)
 		}
 	}
-	s.setWeights(p.scaledWeights(p.settings))
-	s.measure()
-	s.balance()
-	return s, nil
-}
-
-// clusterAfterwards is the second stage of a fit at λ = 0.
-func (s *state) clusterAfterwards(ctx context.Context, restart int) error {
-	if s.recipe.secondStage != nil && s.options.Init == nil {
-		return s.recipe.secondStage(ctx, s, rand.New(rand.NewPCG(s.settings.Seed, ^uint64(restart))))
-	}
-	for _, n := range s.clustered {
-		if err := s.lloyd(ctx, s.factors[n]); err != nil {
+	for _, loop.Greedy = range greedy {
+		converged, err := loop.Run(ctx, f)
+		if err != nil {
 			return err
+		}
+		if result.Stop = IterationLimit; converged {
+			result.Stop = Converged
 		}
 	}
 	return nil

@@ -12,6 +12,7 @@ import (
 
 	"jfa-pipe/cluster"
 	"jfa-pipe/cluster/prior"
+	"jfa-pipe/factor/internal/naive"
 	"jfa-pipe/internal/fault"
 	"jfa-pipe/internal/synth"
 	"jfa-pipe/sparse"
@@ -23,8 +24,8 @@ func fitCSR(t testing.TB, x *sparse.CSR, opts Options) *Result {
 }
 
 func TestResultMatchesTheNaiveCost(t *testing.T) {
-	eachVariant(t, func(t *testing.T, x reference, opts Options, _ *rand.Rand) {
-		r := must(x.fit(t, opts))(t)
+	eachVariant(t, func(t *testing.T, x naive.Data, opts Options, _ *rand.Rand) {
+		r := must(fitData(t, x, opts))(t)
 		for i, step := range r.Trace[1:] {
 			if before := r.Trace[i].Cost.Total(); step.Cost.Total() > before*(1+2e-5) {
 				t.Errorf("iteration %d raised the cost from %v to %v", step.Iteration, before, step.Cost.Total())
@@ -40,19 +41,21 @@ func TestResultMatchesTheNaiveCost(t *testing.T) {
 			return
 		}
 		factors := r.plain()
-		want := naiveCost(x, factors, r.Model.Settings)
-		checkCost(t, "the result", r.Cost, want, x)
-		if relative := math.Sqrt(want.Fit / dot(x.values, x.values)); math.Abs(relative-r.RelativeError) > 1e-5 {
+		want := r.naiveCost(x)
+		if err := naive.Compare(naive.Cost(r.Cost), want, x); err != nil {
+			t.Fatal(err)
+		}
+		if relative := math.Sqrt(want.Fit / naive.Dot(x.Values, x.Values)); math.Abs(relative-r.RelativeError) > 1e-5 {
 			t.Errorf("the relative error is %v, not %v", r.RelativeError, relative)
 		}
-		h := factors[r.Model.form().clustered[0]]
+		h := factors[r.Model.form().Clustered[0]]
 		for i, label := range r.Labels {
 			if label < 0 {
 				continue
 			}
 			for k := range int32(3) {
-				offset := h.offset(i, k)
-				gap := (math.Sqrt(dot(offset, offset)) - float64(r.Distance[i])) / math.Sqrt(dot(h.rows[i], h.rows[i])+dot(h.centres[k], h.centres[k]))
+				offset := h.Offset(i, k)
+				gap := (math.Sqrt(naive.Dot(offset, offset)) - float64(r.Distance[i])) / math.Sqrt(naive.Dot(h.Rows[i], h.Rows[i])+naive.Dot(h.Centres[k], h.Centres[k]))
 				if gap < -2e-3 || k == label && math.Abs(gap) > 1e-5 {
 					t.Fatalf("row %d is in cluster %d at %v, which differs from cluster %d by %v", i, label, r.Distance[i], k, gap)
 				}
@@ -62,27 +65,27 @@ func TestResultMatchesTheNaiveCost(t *testing.T) {
 }
 
 func TestLabellerRepeatsTheFitWhateverTheBatch(t *testing.T) {
-	eachVariant(t, func(t *testing.T, x reference, opts Options, _ *rand.Rand) {
-		ctx, r := context.Background(), must(x.fit(t, opts))(t)
+	eachVariant(t, func(t *testing.T, x naive.Data, opts Options, _ *rand.Rand) {
+		ctx, r := context.Background(), must(fitData(t, x, opts))(t)
 		labeller := must(NewLabeller(r.Model, 3))(t)
-		label := func(x reference) *Assignment {
+		label := func(x naive.Data) *Assignment {
 			if opts.Method.Tensor() {
-				return must(labeller.LabelTensor(ctx, x.tensor()))(t)
+				return must(labeller.LabelTensor(ctx, x.Tensor()))(t)
 			}
-			return must(labeller.Label(ctx, x.csr(t), 1))(t)
+			return must(labeller.Label(ctx, must(x.CSR())(t), 1))(t)
 		}
 		if !reflect.DeepEqual(*label(x), r.Assignment) {
 			t.Fatal("the labeller differs from the fit")
 		}
-		if r.Model.form().clustered[0] != 0 {
+		if r.Model.form().Clustered[0] != 0 {
 			return
 		}
 		if r.Labels[1] != -1 || r.Scale[1] != 0 || slices.Max(r.H.Row(1)) != 0 {
 			t.Errorf("the empty row has cluster %d, scale %v and H %v", r.Labels[1], r.Scale[1], r.H.Row(1))
 		}
-		slice := x.dims[1] * x.dims[2]
-		for i := 0; i < x.dims[0]; i += 7 {
-			one := label(reference{dims: [3]int{1, x.dims[1], x.dims[2]}, values: x.values[i*slice:][:slice]})
+		slice := x.Dims[1] * x.Dims[2]
+		for i := 0; i < x.Dims[0]; i += 7 {
+			one := label(naive.Data{Dims: [3]int{1, x.Dims[1], x.Dims[2]}, Values: x.Values[i*slice:][:slice]})
 			if one.Labels[0] != r.Labels[i] || one.Scale[0] != r.Scale[i] || !slices.Equal(one.H.Data, r.H.Row(i)) {
 				t.Fatalf("row %d differs when it comes alone", i)
 			}
@@ -98,14 +101,14 @@ func corpus(documents int) (*sparse.CSR, []int32) {
 func TestThreadsChangeNoBit(t *testing.T) {
 	text, _ := corpus(1700)
 	must(text.Weight(true, sparse.NCut))(t)
-	tensor := randomData(rand.New(rand.NewPCG(1, 2)), JTKM, 1)
+	tensor := naive.Random(rand.New(rand.NewPCG(1, 2)), true, 1)
 	for _, method := range methods {
 		var first *Result
 		for _, threads := range []int{1, 2, 7} {
 			opts := Options{Method: method, Clusters: 5, Threads: threads, MaxIter: 12, Seed: 3}
 			var r *Result
 			if method.Tensor() {
-				r = must(tensor.fit(t, opts))(t)
+				r = must(fitData(t, tensor, opts))(t)
 			} else {
 				r = fitCSR(t, text, opts)
 			}
@@ -143,9 +146,9 @@ func TestDefaultsIgnoreTheDataUnits(t *testing.T) {
 }
 
 func TestMoreRestartsNeverCostMore(t *testing.T) {
-	x := randomData(rand.New(rand.NewPCG(5, 5)), JTKM, 1)
+	x := naive.Random(rand.New(rand.NewPCG(5, 5)), true, 1)
 	finals := map[int]float64{}
-	r := must(x.fit(t, Options{Method: JTKM, Clusters: 6, Rank: 6, Restarts: 5, Progress: func(s Step) { finals[s.Restart] = s.Cost.Total() }}))(t)
+	r := must(fitData(t, x, Options{Method: JTKM, Clusters: 6, Rank: 6, Restarts: 5, Progress: func(s Step) { finals[s.Restart] = s.Cost.Total() }}))(t)
 	kept := r.Trace[len(r.Trace)-1].Cost.Total()
 	if len(finals) != 5 {
 		t.Fatalf("%d restarts ran", len(finals))
@@ -158,7 +161,7 @@ func TestMoreRestartsNeverCostMore(t *testing.T) {
 }
 
 func TestStopReasons(t *testing.T) {
-	x := randomData(rand.New(rand.NewPCG(2, 2)), JNKM, 1)
+	x := naive.Random(rand.New(rand.NewPCG(2, 2)), false, 1)
 	for _, c := range []struct {
 		opts       Options
 		stop       StopReason
@@ -170,14 +173,14 @@ func TestStopReasons(t *testing.T) {
 		{Options{Tol: new(0.9)}, Converged, 3},
 	} {
 		c.opts.Clusters = 3
-		if r := must(x.fit(t, c.opts))(t); r.Stop != c.stop || len(r.Trace) != c.iterations {
+		if r := must(fitData(t, x, c.opts))(t); r.Stop != c.stop || len(r.Trace) != c.iterations {
 			t.Errorf("%+v: %v after %d iterations", c.opts, r.Stop, len(r.Trace))
 		}
 	}
 }
 
 func TestCancellationStopsTheLoop(t *testing.T) {
-	x := must(sparse.NewMatrix(randomData(rand.New(rand.NewPCG(2, 2)), JNKM, 1).csr(t)))(t)
+	x := must(sparse.NewMatrix(must(naive.Random(rand.New(rand.NewPCG(2, 2)), false, 1).CSR())(t)))(t)
 	ctx, cancel := context.WithCancel(context.Background())
 	defer cancel()
 	steps := 0
@@ -188,7 +191,7 @@ func TestCancellationStopsTheLoop(t *testing.T) {
 }
 
 func TestWrongOptionsNameTheirFlag(t *testing.T) {
-	x := randomData(rand.New(rand.NewPCG(2, 2)), JNKM, 1)
+	x := naive.Random(rand.New(rand.NewPCG(2, 2)), false, 1)
 	for _, c := range []struct {
 		flag string
 		opts Options
@@ -206,14 +209,14 @@ func TestWrongOptionsNameTheirFlag(t *testing.T) {
 		{"--subspace-dim", Options{Clusters: 2, Method: JNKS, Rank: 3, SubspaceDims: []int{3}}},
 		{"--subspace-dim", Options{Clusters: 3, Method: JNKS, SubspaceDims: []int{1, 1}}},
 	} {
-		if _, err := x.fit(t, c.opts); !fault.IsInput(err) || !strings.Contains(err.Error(), c.flag) {
+		if _, err := fitData(t, x, c.opts); !fault.IsInput(err) || !strings.Contains(err.Error(), c.flag) {
 			t.Errorf("%+v: %v", c.opts, err)
 		}
 	}
 }
 
 func TestDamagedModelsAreRefused(t *testing.T) {
-	x := randomData(rand.New(rand.NewPCG(2, 2)), JNKS, 1)
+	x := naive.Random(rand.New(rand.NewPCG(2, 2)), false, 1)
 	for name, damage := range map[string]func(*Model){
 		"no factor":   func(m *Model) { m.Factors = nil },
 		"short":       func(m *Model) { m.Factors[0].Data = m.Factors[0].Data[1:] },
@@ -225,7 +228,7 @@ func TestDamagedModelsAreRefused(t *testing.T) {
 		"method":      func(m *Model) { m.Settings.Method = "" },
 		"huge lambda": func(m *Model) { m.Settings.Lambda = 1e300 },
 	} {
-		model := must(x.fit(t, Options{Method: JNKS, Clusters: 3, MaxIter: 1}))(t).Model
+		model := must(fitData(t, x, Options{Method: JNKS, Clusters: 3, MaxIter: 1}))(t).Model
 		damage(model)
 		if _, err := NewLabeller(model, 1); !fault.IsInput(err) {
 			t.Errorf("%s: %v", name, err)

@@ -47,7 +47,7 @@ func TestJNKMKeepsALargeTopicWhole(t *testing.T) {
 func TestTheJointTermHoldsTheStart(t *testing.T) {
 	x, truth := themedCorpus(t)
 	held := fitCSR(t, x, Options{Clusters: 5, MaxIter: 60, Tol: new(0.0)})
-	free := fitCSR(t, x, Options{Clusters: 5, MaxIter: 60, Tol: new(0.0), Lambda: new(1e-6 * held.Model.Settings.Lambda)})
+	free := fitCSR(t, x, Options{Clusters: 5, MaxIter: 60, Tol: new(0.0), Lambda: new(1e-6 * held.Model.Settings.Lambda), Eta: new(0.0)})
 	if with, without := cluster.Accuracy(truth, held.Labels), cluster.Accuracy(truth, free.Labels); with < 0.8 || without > 0.5 {
 		t.Errorf("accuracy %.3f with the term and %.3f without", with, without)
 	}

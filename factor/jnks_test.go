@@ -121,24 +121,3 @@ func TestJNKSRecoversThePapersSubspaces(t *testing.T) {
 		t.Errorf("accuracy %.3f, errors in W %.1f dB", accuracy, errors)
 	}
 }
-
-func TestShapeFromSingularValues(t *testing.T) {
-	for _, c := range []struct {
-		singular  []float64
-		rank, dim int
-	}{
-		{[]float64{10, 5, 4, 3, 0.1, 0.09, 0.08}, 4, 2},
-		{[]float64{10, 5, 4, 0, 0}, 3, 1},
-		{[]float64{10, 3, 1}, 0, 1},                  // falling all the way, with no floor
-		{[]float64{10, 9, 3, 2.9, 2.8, 2.7}, 0, 4},   // the floor holds too much
-		{[]float64{10, 0.1, 0.09, 0.08, 0.07}, 0, 3}, // one component is only the offset
-	} {
-		var squaredNorm float64
-		for _, value := range c.singular {
-			squaredNorm += value * value
-		}
-		if rank, dim := evidentRank(c.singular, squaredNorm), widestDim(c.singular, squaredNorm); rank != c.rank || dim != c.dim {
-			t.Errorf("%v: rank %d and dimension %d, want %d and %d", c.singular, rank, dim, c.rank, c.dim)
-		}
-	}
-}

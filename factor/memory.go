@@ -3,9 +3,8 @@ package factor
 import (
 	"cmp"
 
-	"jfa-pipe/internal/kernel"
-	"jfa-pipe/internal/lowrank"
-	"jfa-pipe/internal/topics"
+	"jfa-pipe/factor/internal/solver"
+	"jfa-pipe/factor/internal/start"
 	"jfa-pipe/sparse"
 )
 
@@ -13,33 +12,29 @@ import (
 // x.Rows is the size of the first clustered mode and x.UsedCols the sum of the other two.
 func MemoryNeeded(x sparse.Stats, opts Options) int64 {
 	opts.Method = cmp.Or(opts.Method, JNKM)
-	sizes := []int{x.Rows, x.UsedCols}
+	sizes, limits := []int{x.Rows, x.UsedCols}, []int{x.Rows, x.UsedCols}
 	if opts.Method.Tensor() {
-		sizes = append(sizes, x.UsedCols)
+		sizes, limits = append(sizes, 0), append(limits, x.UsedCols)
 	}
-	rank := max(opts.rankFor(sizes), 1)
-	stride := kernel.Pad(rank)
+	r := start.Request{
+		Form: newForm(opts.Method, []int{0}, false, 1).Form, Clusters: max(opts.Clusters, 1),
+		Rank: max(opts.rankFor(limits), 1), Threads: threadsOrAll(max(opts.Threads, 0)),
+	}
+	factors := r.Bytes(sizes, r.Rank)
 
-	// In floats: H in the loop and in the result; W in two layouts, in the labeller and in two restarts' models.
-	perRow, perCol := 2*rank+8, 3*rank+2*stride
+	var starting int64
 	switch {
-	case opts.Init != nil:
-	case opts.Method.Tensor(): // its start has spare components, and every mode has both layouts
-		wide := rank + spareComponents(rank)
-		perRow = rank + stride + wide + kernel.Pad(wide) + 8
-		perCol = max(perCol, perRow)
-	case startsFromSVD(x, rank, opts):
-		width := lowrank.Width(max(rank, surveyRank))
-		perRow, perCol = max(perRow, rank+width+8), max(perCol, rank+stride+2*width)
+	case opts.Method.Tensor():
+		starting = start.TensorBytes(sizes, r)
+	case opts.plainNMF():
+		starting = start.PlainNMFBytes(x, r)
+	default:
+		starting = start.MatrixBytes(x, r)
 	}
+	// The factors are garbage by the time that the rows are placed, but may not have been collected yet.
+	finishing := solver.PlacementBytes(x.Rows, r.Rank) + modelBytes(x.UsedCols, r.Rank)
 	if opts.Schedule == MBI || opts.Schedule == CyclicThenMBI {
-		perRow, perCol = 2*perRow, 2*perCol
+		finishing = max(finishing, 2*factors) // the block on trial, and the best so far
 	}
-	return 4 * (int64(x.Rows)*int64(perRow) + int64(x.UsedCols)*int64(perCol) + 16*int64(stride)*int64(stride))
-}
-
-// startsFromSVD reports whether the start may take an SVD of all rows rather than work on a sample.
-func startsFromSVD(x sparse.Stats, rank int, opts Options) bool {
-	fromTopics := opts.Method == JNKM && textLike(x) && rank == opts.Clusters && rank <= topics.MaxGroups && !opts.twoStage()
-	return !fromTopics && !opts.Method.VolMin()
+	return factors + max(starting, finishing)
 }

@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"jfa-pipe/cluster/prior"
+	"jfa-pipe/factor/internal/solver"
 	"jfa-pipe/internal/fault"
 	"jfa-pipe/internal/kernel"
 )
@@ -45,32 +46,37 @@ func centresOf(p prior.Prior) Dense {
 }
 
 // model copies out all that outlives the loop.
-func (s *state) model() *Model {
-	rank, clusters := s.settings.Rank, s.primary().prior
-	m := &Model{Settings: s.settings, Unit: s.unit, Centres: centresOf(clusters)}
-	for _, n := range s.others(s.clustered[0]) {
-		m.Factors = append(m.Factors, unpadded(s.factors[n].flat, s.factors[n].points.Rows, rank, s.gain(n)))
+func (p *problem) model(f *solver.Factors) *Model {
+	rank, clusters := f.Rank, f.Primary().Clusters
+	m := &Model{Settings: p.settings, Unit: p.unit, Centres: centresOf(clusters)}
+	for _, n := range f.Others(f.Clustered[0]) {
+		m.Factors = append(m.Factors, unpadded(f.Modes[n].Flat(), f.Modes[n].Points.Rows, rank, p.gain(n)))
 	}
-	for k, dim := range s.settings.SubspaceDims {
+	for k, dim := range p.settings.SubspaceDims {
 		m.Bases = append(m.Bases, Dense{Rows: dim, Cols: rank, Data: slices.Clone(clusters.Basis(k))})
 	}
 	return m
 }
 
+// modelBytes is the size of two restarts' models, and of a Labeller's copy.
+func modelBytes(features, rank int) int64 {
+	return 4 * int64(features) * int64(2*rank+kernel.Pad(rank))
+}
+
 // otherModes copies out the clusterings of the modes after the first.
-func (s *state) otherModes() []ModeAssignment {
+func (p *problem) otherModes(f *solver.Factors) []ModeAssignment {
 	var all []ModeAssignment
-	for _, n := range s.clustered[1:] {
-		m := s.factors[n]
-		a := ModeAssignment{Mode: n, Assignment: newAssignment(m.points.Rows, s.settings.Rank)}
-		distances := prior.AllDistances(s.threads, m.prior, m.points, m.labels)
+	for _, n := range f.Clustered[1:] {
+		m := f.Modes[n]
+		a := ModeAssignment{Mode: n, Assignment: newAssignment(m.Points.Rows, p.settings.Rank)}
+		distances := prior.AllDistances(p.threads, m.Clusters, m.Points, m.Labels)
 		for i := range a.Labels {
-			m.points.Row(a.H.Row(i), i)
-			a.set(i, m.labels[i], float64(m.scale[i]), distances[i])
+			m.Points.Row(a.H.Row(i), i)
+			a.set(i, m.Labels[i], float64(m.Scale[i]), distances[i])
 		}
-		numbers := numbersBySize(a.Labels, s.settings.Clusters)
+		numbers := numbersBySize(a.Labels, p.settings.Clusters)
 		a.relabel(numbers)
-		a.Centres = centresOf(m.prior).permuted(numbers)
+		a.Centres = centresOf(m.Clusters).permuted(numbers)
 		all = append(all, a)
 	}
 	return all
@@ -129,6 +135,9 @@ func (m *Model) validate() error {
 	if err := opts.Validate(); err != nil {
 		return damaged(err.Error())
 	}
+	if !(s.Pull >= 0 && s.Pull <= maxWeight) {
+		return damaged("its pull is out of range")
+	}
 	if !s.Method.known() || s.Rank == 0 || s.Method.Tensor() && len(s.ClusterModes) == 0 {
 		return damaged("its settings are incomplete")
 	}
@@ -142,7 +151,7 @@ func (m *Model) validate() error {
 	if s.Method.Subspaces() {
 		bases = s.Clusters
 	}
-	if len(m.Factors) != m.form().modes-1 || m.Centres.Rows != s.Clusters || len(m.Bases) != bases {
+	if len(m.Factors) != m.form().Ways-1 || m.Centres.Rows != s.Clusters || len(m.Bases) != bases {
 		return damaged("it has the wrong number of factors, centres or bases")
 	}
 	for _, d := range slices.Concat(m.Factors, m.Bases, []Dense{m.Centres}) {

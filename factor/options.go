@@ -78,23 +78,46 @@ type Options struct {
 // twoStage reports whether the user asked for plain factorization, then clustering.
 func (o Options) twoStage() bool { return o.Lambda != nil && *o.Lambda == 0 }
 
+// plainNMF reports whether the fit is NMF from scratch, with no clusters until it ends.
+func (o Options) plainNMF() bool { return o.twoStage() && o.Method == JNKM && o.Init == nil }
+
+// papersCost reports whether the user asked for the paper's cost as it stands, without any Constraint.
+func (o Options) papersCost() bool {
+	return o.twoStage() || o.Mu != nil || o.Eta != nil || o.Beta != nil
+}
+
+// Constraint is a condition that the iterations add to the paper's cost. A fit with
+// Mu, Eta or Beta set, or with a Lambda of 0, has none.
+type Constraint string
+
+const (
+	// UnitColumns holds the columns of the unclustered factors at length 1, in place of the η term.
+	UnitColumns Constraint = "unit_columns"
+	// FixedScales holds D where the start put it, so that all rows of one length weigh alike in W.
+	FixedScales Constraint = "fixed_scales"
+	// Anchors keeps the rows of the start's sample in their clusters, if their neighbours are there too.
+	Anchors Constraint = "anchors"
+)
+
 // Settings are the Options of a fit with every default resolved.
 type Settings struct {
-	Method       Method   `json:"method"`
-	Clusters     int      `json:"clusters"`
-	Rank         int      `json:"rank"`
-	Lambda       float64  `json:"lambda"`
-	Mu           float64  `json:"mu"`
-	Eta          float64  `json:"eta"`
-	Beta         float64  `json:"beta"`
-	L1           float64  `json:"l1"`
-	SubspaceDims []int    `json:"subspace_dims,omitempty"` // one for each cluster
-	ClusterModes []int    `json:"cluster_modes,omitempty"`
-	Schedule     Schedule `json:"schedule"`
-	MaxIter      int      `json:"max_iter"`
-	Tol          float64  `json:"tol"`
-	Restarts     int      `json:"restarts"`
-	Seed         uint64   `json:"seed"`
+	Method       Method       `json:"method"`
+	Clusters     int          `json:"clusters"`
+	Rank         int          `json:"rank"`
+	Lambda       float64      `json:"lambda"`
+	Mu           float64      `json:"mu"`
+	Eta          float64      `json:"eta"`
+	Beta         float64      `json:"beta"`
+	L1           float64      `json:"l1"`
+	SubspaceDims []int        `json:"subspace_dims,omitempty"` // one for each cluster
+	ClusterModes []int        `json:"cluster_modes,omitempty"`
+	Constraints  []Constraint `json:"constraints,omitempty"`
+	Pull         float64      `json:"pull,omitempty"` // the default λ over the fit term's curvature, which a refit keeps
+	Schedule     Schedule     `json:"schedule"`
+	MaxIter      int          `json:"max_iter"`
+	Tol          float64      `json:"tol"`
+	Restarts     int          `json:"restarts"`
+	Seed         uint64       `json:"seed"`
 }
 
 // StopReason tells convergence from a limit.

@@ -3,30 +3,25 @@ package factor
 import (
 	"cmp"
 	"errors"
-	"math"
 	"runtime"
 	"slices"
 	"time"
 
-	"jfa-pipe/cluster/prior"
+	"jfa-pipe/factor/internal/solver"
 	"jfa-pipe/internal/fault"
 )
 
 // ErrTooFewClusters is wrapped by the error of a fit whose data hold fewer distinct groups than Clusters.
 var ErrTooFewClusters = errors.New("the data hold too few distinct clusters")
 
-// Beyond this many times the data's scale, a weight would swamp the fit term in float32.
-const maxWeight = 1e8
-
 // problem is what all the restarts of a fit share.
 type problem struct {
 	form
-	data        data
+	data        solver.Data
 	squaredNorm float64
 	usable      int // rows of the primary mode that are not empty
 	options     Options
-	recipe      recipe
-	// settings gets its penalties from the first start, which defaults may look at.
+	// settings gets its shape, constraints and penalties from the first start.
 	settings Settings
 	threads  int
 	began    time.Time
@@ -34,7 +29,7 @@ type problem struct {
 
 func threadsOrAll(threads int) int { return cmp.Or(threads, runtime.GOMAXPROCS(0)) }
 
-func newProblem(x data, unit float64, opts Options) (*problem, error) {
+func newProblem(x solver.Data, unit float64, opts Options) (*problem, error) {
 	if err := opts.Validate(); err != nil {
 		return nil, err
 	}
@@ -51,10 +46,13 @@ func newProblem(x data, unit float64, opts Options) (*problem, error) {
 	if gain := p.freeGain(); gain > 0x1p110 || gain < 0x1p-110 {
 		return nil, fault.Input("rows have a length of about %.3g, for which W would leave float32's range; rescale the data or pass --weighting l2", unit)
 	}
-	p.recipe = recipeFor(opts.Method)
-	p.settings.MaxIter = cmp.Or(opts.MaxIter, p.recipe.maxIter)
-	p.settings.Tol = valueOr(opts.Tol, p.recipe.tol)
-	p.settings.Restarts = cmp.Or(opts.Restarts, p.recipe.restarts(sizes))
+	defaults := defaultsFor(opts.Method)
+	p.settings.MaxIter = cmp.Or(opts.MaxIter, defaults.maxIter)
+	p.settings.Tol = valueOr(opts.Tol, defaults.tol)
+	if opts.twoStage() && opts.Method == JNKM {
+		p.settings.Tol = valueOr(opts.Tol, plainNMFTol)
+	}
+	p.settings.Restarts = max(opts.Restarts, 1)
 	if opts.Init != nil {
 		p.settings.Restarts = 1
 	}
@@ -70,10 +68,10 @@ func valueOr(given *float64, otherwise float64) float64 {
 
 // countRows returns each mode's size, leaving out the empty rows of the clustered ones.
 func (p *problem) countRows() ([]int, error) {
-	sizes := p.data.sizes()
-	for _, n := range p.clustered {
+	sizes := p.data.Sizes()
+	for _, n := range p.Clustered {
 		usable, squaredNorm := 0, 0.0
-		for _, square := range p.data.rowSquares(n) {
+		for _, square := range p.data.RowSquares(n) {
 			squaredNorm += float64(square)
 			if square > 0 {
 				usable++
@@ -87,7 +85,7 @@ func (p *problem) countRows() ([]int, error) {
 		}
 		sizes[n], p.squaredNorm = usable, squaredNorm
 	}
-	p.usable = sizes[p.clustered[0]]
+	p.usable = sizes[p.Clustered[0]]
 	return sizes, nil
 }
 
@@ -109,7 +107,7 @@ func (o Options) rankFor(sizes []int) int {
 	case o.Init != nil:
 		return o.Init.Settings.Rank
 	}
-	rank := recipeFor(o.Method).rank(o.Clusters, sizes)
+	rank := defaultsFor(o.Method).rank(o.Clusters, sizes)
 	if len(o.SubspaceDims) > 0 {
 		rank = max(rank, 2*slices.Max(o.SubspaceDims)+1)
 	}
@@ -132,7 +130,7 @@ func (p *problem) resolveShape(sizes []int) error {
 	case opts.Init != nil && len(opts.Init.Settings.SubspaceDims) > 0:
 		dims = opts.Init.Settings.SubspaceDims
 	default:
-		dims = []int{max(p.recipe.subspaceDim(s.Clusters, latentDim(s.Method, s.Rank), p.usable), 0)}
+		dims = []int{max(defaultsFor(s.Method).subspaceDim(s.Clusters, latentDim(s.Method, s.Rank), p.usable), 0)}
 	}
 	s.SubspaceDims = slices.Clone(dims)
 	if len(dims) == 1 {
@@ -141,33 +139,37 @@ func (p *problem) resolveShape(sizes []int) error {
 	return checkSubspaceDims(s.Method, dims, s.Rank)
 }
 
-func (p *problem) newPrior() prior.Prior {
-	return prior.New(p.settings.Clusters, p.settings.Rank, p.settings.SubspaceDims)
-}
-
-// resolveWeights fills the settings' penalties: the user's, or else the given defaults.
-func (p *problem) resolveWeights(defaults penalties) error {
-	s, opts, units := &p.settings, p.options, p.penaltyUnits()
-	s.Lambda = valueOr(opts.Lambda, defaults.lambda*units.lambda)
-	s.Eta = valueOr(opts.Eta, defaults.eta*units.eta)
-	s.Beta = valueOr(opts.Beta, defaults.beta*units.beta)
-	s.L1 = opts.L1
-	if p.spherical {
-		// The paper's ratio, which keeps each ‖h‖ within a hundredth of 1.
-		s.Mu = valueOr(opts.Mu, 100*cmp.Or(s.Lambda, units.mu))
+// checkInit refuses an earlier model whose shape differs from this fit's.
+func (p *problem) checkInit() error {
+	init := p.options.Init
+	if init == nil {
+		return nil
 	}
-	return checkWeights(p.scaledWeights(*s), p.squaredNorm)
-}
-
-func (f form) scaledWeights(s Settings) penalties {
-	units := f.penaltyUnits()
-	return penalties{s.Lambda / units.lambda, s.Mu / units.mu, s.Eta / units.eta, s.Beta / units.beta, s.L1 / units.l1}
-}
-
-func checkWeights(w penalties, squaredNorm float64) error {
-	for i, excess := range []float64{w.lambda, w.mu / 100, w.eta / squaredNorm, w.beta / squaredNorm, w.l1 / squaredNorm} {
-		if flag := []string{"lambda", "mu", "eta", "beta", "l1"}[i]; excess > maxWeight || excess < 0 || math.IsNaN(excess) {
-			return fault.Input("--%s is %.3g times the scale of the data, which would no longer count; lower it or leave it out", flag, excess)
+	if err := init.validate(); err != nil {
+		return err
+	}
+	was, now := init.Settings, p.settings
+	for _, setting := range []struct {
+		name     string
+		same     bool
+		was, now any
+	}{
+		{"--method", was.Method == now.Method, was.Method, now.Method},
+		{"-k", was.Clusters == now.Clusters, was.Clusters, now.Clusters},
+		{"--rank", was.Rank == now.Rank, was.Rank, now.Rank},
+		{"--subspace-dim", slices.Equal(was.SubspaceDims, now.SubspaceDims), was.SubspaceDims, now.SubspaceDims},
+		{"the clustered modes", slices.Equal(was.ClusterModes, now.ClusterModes), was.ClusterModes, now.ClusterModes},
+	} {
+		if !setting.same {
+			return fault.Input("the earlier run had %s %v, and this one has %v; make them agree, or start afresh", setting.name, setting.was, setting.now)
+		}
+	}
+	for i, n := range p.Others(p.Clustered[0]) {
+		if rows, size := init.Factors[i].Rows, p.data.Sizes()[n]; rows != size {
+			return fault.Input("the earlier model has %d features where the data have %d", rows, size)
+		}
+		if !slices.ContainsFunc(init.Factors[i].Data, func(v float32) bool { return v != 0 }) {
+			return fault.Input("the data share no feature with the earlier run; start afresh")
 		}
 	}
 	return nil

@@ -4,7 +4,6 @@ import (
 	"context"
 	"math/rand/v2"
 	"slices"
-	"strings"
 	"testing"
 
 	"gonum.org/v1/gonum/mat"
@@ -53,33 +52,21 @@ func TestPlantedTensorIsRecovered(t *testing.T) {
 	}
 }
 
-// With W held badly at first, only the cluster term can tell the loop which labels are wrong.
+// Only the joint iterations can tell that an earlier model's centres are wrong.
 func TestJointIterationsCorrectAPoorStart(t *testing.T) {
 	model := synth.PaperModel(2)
 	model.Outliers, model.Clusters, model.DataSNR = 0, 7, 3
-	planted := synth.NMF(model)
-	x := reference{dims: [3]int{model.Samples, model.Features, 1}, values: planted.X.RawMatrix().Data}
-	rng := rand.New(rand.NewPCG(1, 1))
-
-	s := x.started(t, Options{Method: JNKM, Clusters: 7})
-	m := s.primary()
-	s.setLabels(m, func(i int) int32 {
-		if rng.IntN(2) == 0 {
-			return rng.Int32N(7)
+	planted, rng := synth.NMF(model), rand.New(rand.NewPCG(1, 1))
+	poor := fitCSR(t, planted.CSR(), Options{Clusters: 7}).Model
+	for _, values := range [][]float32{poor.Factors[0].Data, poor.Centres.Data} {
+		for i := range values {
+			values[i] += 0.8 * rng.Float32()
 		}
-		return planted.Labels[i]
-	})
-	before, spread := cluster.Accuracy(planted.Labels, m.labels[:model.Samples]), m.cluster
-	trace, _, err := s.run(context.Background(), 0)
-	if err != nil {
-		t.Fatal(err)
 	}
-	after, changed := cluster.Accuracy(planted.Labels, m.labels[:model.Samples]), 0
-	for _, step := range trace {
-		changed += step.Changed
-	}
-	if before > 0.65 || after < 0.97 || changed < 300 || m.cluster > spread/4 {
-		t.Errorf("accuracy went from %.3f to %.3f by %d changes; the spread from %v to %v", before, after, changed, spread, m.cluster)
+	before := must(must(NewLabeller(poor, 0))(t).Label(t.Context(), planted.CSR(), 1))(t)
+	after := fitCSR(t, planted.CSR(), Options{Clusters: 7, Init: poor})
+	if from, to := cluster.Accuracy(planted.Labels, before.Labels), cluster.Accuracy(planted.Labels, after.Labels); from > 0.85 || to < 0.97 {
+		t.Errorf("accuracy went from %.3f to %.3f", from, to)
 	}
 }
 
@@ -120,19 +107,41 @@ func TestInitKeepsClusterNumbers(t *testing.T) {
 	}
 }
 
-func TestDriftIsReportedAndDoesNotAddUpOverRefits(t *testing.T) {
+func TestLongRunsAndRefitsDoNotDrift(t *testing.T) {
 	x, truth := corpus(600)
-	must(x.Weight(true, sparse.L2))(t)
-	first := fitCSR(t, x, Options{Clusters: 5, MaxIter: 5, Tol: new(0.0)})
-	long := fitCSR(t, x, Options{Clusters: 5, MaxIter: 400, Tol: new(0.0)})
-	if len(first.Warnings) > 0 || len(long.Warnings) != 1 || !strings.Contains(long.Warnings[0], "--tol") {
-		t.Errorf("a short run warns %q, and a long one %q", first.Warnings, long.Warnings)
+	must(x.Weight(true, sparse.Hellinger))(t)
+	for _, method := range []Method{JNKM, JNKS, JVKM} {
+		first := fitCSR(t, x, Options{Method: method, Clusters: 5})
+		long, last := fitCSR(t, x, Options{Method: method, Clusters: 5, MaxIter: 400, Tol: new(0.0)}), first
+		for range 40 {
+			last = fitCSR(t, x, Options{Method: method, Clusters: 5, Init: last.Model})
+		}
+		want := cluster.Accuracy(truth, first.Labels)
+		for name, r := range map[string]*Result{"a long run": long, "forty refits": last} {
+			if got := cluster.Accuracy(truth, r.Labels); got < want-0.015 || len(r.Warnings) > 0 {
+				t.Errorf("%s, %s: accuracy went from %.3f to %.3f, with the warnings %q", method, name, want, got, r.Warnings)
+			}
+		}
 	}
-	last := first
-	for range 80 {
-		last = fitCSR(t, x, Options{Clusters: 5, MaxIter: 5, Tol: new(0.0), Init: last.Model})
-	}
-	if before, after := cluster.Accuracy(truth, first.Labels), cluster.Accuracy(truth, last.Labels); after < before-0.02 {
-		t.Errorf("accuracy fell from %.3f to %.3f", before, after)
+}
+
+func TestSettingsSayWhichCostWasMinimised(t *testing.T) {
+	x, _ := corpus(300)
+	for _, c := range []struct {
+		opts Options
+		want []Constraint
+	}{
+		{Options{}, []Constraint{UnitColumns, FixedScales, Anchors}},
+		{Options{Lambda: new(1.0)}, []Constraint{UnitColumns, FixedScales, Anchors}},
+		{Options{Method: JNKS}, []Constraint{UnitColumns, Anchors}},
+		{Options{Method: JVKM}, []Constraint{Anchors}},
+		{Options{Eta: new(0.1)}, nil},
+		{Options{Lambda: new(0.0)}, nil},
+		{Options{Method: JVKM, Beta: new(0.1)}, nil},
+	} {
+		c.opts.Clusters, c.opts.MaxIter = 5, 2
+		if got := fitCSR(t, x, c.opts).Model.Settings.Constraints; !slices.Equal(got, c.want) {
+			t.Errorf("%+v: %v, want %v", c.opts, got, c.want)
+		}
 	}
 }

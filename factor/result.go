@@ -79,4 +79,7 @@ type Result struct {
 	// Trace has a Step for each iteration of the restart that was kept.
 	Trace    []Step
 	Warnings []string
+	// LeftOut counts the samples that the iterations did without, as they belong nowhere:
+	// giants, strays and copies. They are in Assignment and Cost like any other.
+	LeftOut int
 }

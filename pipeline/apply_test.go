@@ -152,7 +152,7 @@ func TestDamagedModelsAreRefused(t *testing.T) {
 		wantInputError(t, applyEdited(file, func(b []byte) []byte { b[len(b)/2] ^= 1; return b }), file, "damaged")
 	}
 	wantInputError(t, applyEdited(modelFile, replace(`"tfidf": true`, `"tfidf": false`)), "damaged")
-	wantInputError(t, applyEdited(modelFile, replace(`"format_version": 1`, `"format_version": 2`)), "version 2", "upgrade")
+	wantInputError(t, applyEdited(modelFile, replace(`"format_version": 2`, `"format_version": 3`)), "version 3", "upgrade")
 	check(t, applyEdited(modelFile, replace("\n", "\r\n")))
 	check(t, applyEdited(hFile, remove))
 }

@@ -11,7 +11,6 @@ import (
 	"jfa-pipe/arrowio"
 	"jfa-pipe/factor"
 	"jfa-pipe/internal/atomicfs"
-	"jfa-pipe/internal/fault"
 	"jfa-pipe/sparse"
 )
 
@@ -20,9 +19,10 @@ type FitOptions struct {
 	Read arrowio.Options
 	// Log2 turns each count x into log2(x)+1, and TFIDF then turns counts into tf-idf.
 	Log2, TFIDF bool
-	// Weighting scales the rows last. If empty, it is chosen to suit the data.
+	// Weighting prepares the rows last. If empty, it is chosen to suit the data.
 	Weighting sparse.Weighting
 
+	// Factor.Method may also be AutoMethod.
 	Factor factor.Options
 	// Candidates, in place of Factor.Clusters, lists numbers of clusters to try.
 	// The fit with the highest Candidate.Score is kept.
@@ -56,6 +56,7 @@ type Cluster struct {
 type fitJob struct {
 	FitOptions
 	run     *Run
+	auto    bool         // whether Factor.Method was AutoMethod
 	earlier *storedModel // nil without InitFrom
 	data    dataset
 	result  *factor.Result
@@ -109,8 +110,11 @@ func (j *fitJob) prepare() error {
 	j.Factor.Threads = cmp.Or(j.Factor.Threads, runtime.GOMAXPROCS(0))
 	j.Read.Threads = cmp.Or(j.Read.Threads, j.Factor.Threads)
 	j.Candidates = slices.Compact(slices.Sorted(slices.Values(j.Candidates)))
-	if !slices.Contains([]sparse.Weighting{"", sparse.None, sparse.L2, sparse.NCut}, j.Weighting) {
-		return fault.Input("--weighting must be auto, none, l2 or ncut, not %q", j.Weighting)
+	if err := checkWeighting(j.Weighting, j.TFIDF); err != nil {
+		return err
+	}
+	if j.auto = j.Factor.Method == AutoMethod; j.auto {
+		j.Factor.Method = ""
 	}
 	if j.InitFrom != "" {
 		if err := j.inherit(); err != nil {
@@ -123,6 +127,9 @@ func (j *fitJob) prepare() error {
 	for _, k := range j.clusterCounts() {
 		opts := j.Factor
 		opts.Clusters = k
+		if j.auto && opts.Method == "" {
+			opts.Method = methodFor(opts, factor.JNKM)
+		}
 		if err := opts.Validate(); err != nil {
 			return err
 		}
@@ -188,6 +195,9 @@ func (j *fitJob) summarise() {
 	}
 
 	j.warn(result.Warnings...)
+	if result.LeftOut > 0 {
+		j.Observer.note("%s did not shape the clusters, being copies, strays or far larger than the rest; each still has its nearest cluster", count(result.LeftOut, "sample"))
+	}
 	if empty, first := unlabelled(result.Labels); empty > 0 {
 		j.warn(emptySamplesWarning(empty, j.data.id.Text(first)))
 	}

@@ -16,7 +16,7 @@ func TestFitFindsAndDescribesPlantedTopics(t *testing.T) {
 	corpus := topicCorpus(4)
 	input := writeDocuments(t, corpus, 0, 400)
 	scored := mustFit(t, input, FitOptions{TFIDF: true, Factor: clusters(4), Read: arrowio.Options{Truth: "label", Keep: []string{"label"}}})
-	if s := scored.Summary; *s.Accuracy < 0.8 || s.Rows != 400 || s.NNZ != 400*40 || s.Weighting != "ncut" {
+	if s := scored.Summary; *s.Accuracy < 0.8 || s.Rows != 400 || s.NNZ != 400*40 || s.Weighting != "hellinger" {
 		t.Errorf("summary %+v with accuracy %v", s, *s.Accuracy)
 	}
 	labels, topics := labelsOf(t, scored), texts(readColumn(t, scored.path(labelsFile), "label"))
@@ -70,6 +70,9 @@ func weighted(rows [][]float32, s Settings) [][]float64 {
 	}
 	sums := make([]float64, len(x[0]))
 	for _, row := range x {
+		for j := 0; s.Weighting == "hellinger" && j < len(row); j++ {
+			row[j] = math.Sqrt(row[j])
+		}
 		if s.TFIDF || s.Weighting == "l2" {
 			divide(row, row)
 		}
@@ -80,6 +83,16 @@ func weighted(rows [][]float32, s Settings) [][]float64 {
 	for i := 0; s.Weighting == "ncut" && i < len(x); i++ {
 		divide(x[i], sums)
 	}
+	used, total := slices.DeleteFunc(slices.Clone(sums), func(sum float64) bool { return sum == 0 }), 0.0
+	for _, sum := range used {
+		total += sum
+	}
+	for i := 0; s.Weighting == "hellinger" && i < len(x); i++ {
+		for j, sum := range sums {
+			x[i][j] /= math.Sqrt(sum + 2*total/float64(len(used)))
+		}
+		divide(x[i], x[i])
+	}
 	return x
 }
 
@@ -87,9 +100,10 @@ func TestRelativeErrorFollowsFromTheFiles(t *testing.T) {
 	counts, _ := topicCorpus(3).Documents(0, 150)
 	input := writeInput(t, listColumns(counts)...)
 	for name, opts := range map[string]FitOptions{
-		"ncut": {TFIDF: true, Weighting: sparse.NCut},
-		"l2":   {Log2: true, Weighting: sparse.L2, Factor: factor.Options{Method: factor.JNKS}},
-		"none": {Weighting: sparse.None, Factor: factor.Options{Method: factor.JVKM}},
+		"hellinger": {TFIDF: true},
+		"ncut":      {TFIDF: true, Weighting: sparse.NCut},
+		"l2":        {Log2: true, Weighting: sparse.L2, Factor: factor.Options{Method: factor.JNKS}},
+		"none":      {Weighting: sparse.None, Factor: factor.Options{Method: factor.JVKM}},
 	} {
 		t.Run(name, func(t *testing.T) {
 			opts.Factor.Clusters, opts.Factor.MaxIter = 3, 10

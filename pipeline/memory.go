@@ -136,7 +136,8 @@ func (p *memoryPlan) factorBytes(rows, features int) int64 {
 	opts.Clusters, opts.Rank = max(1, min(opts.Clusters, rows)), min(opts.Rank, rows)
 	nnz := float64(p.seen.NNZ) / float64(max(p.seen.Rows, 1)) * float64(rows)
 	bytes := factor.MemoryNeeded(sparse.Stats{Rows: rows, UsedCols: features, NNZ: int64(nnz), Signed: p.seen.Signed}, opts)
-	if len(p.clusters) > 1 { // The best fit so far is held too.
+	if len(p.clusters) > 1 { // The best fit so far is held too, and the rows that are scored.
+		bytes += 14 * min(scoredEntries, int64(nnz))
 		bytes += 4 * int64(rows+2*features) * int64(kernel.Pad(max(opts.Rank, opts.Clusters))+4)
 	}
 	return bytes

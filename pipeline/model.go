@@ -94,10 +94,11 @@ func (m *storedModel) loadFeatures() error {
 			features.Index, err = arrowio.Values[int64](column)
 		case "name":
 			features.Names = texts(column)
-		case "idf":
-			m.weights.IDF, err = arrowio.Values[float64](column)
-		case "sum":
-			m.weights.Sums, err = arrowio.Values[float64](column)
+		}
+		for _, stored := range weightColumns(m.weights) {
+			if stored.name == column.Name() {
+				*stored.values, err = arrowio.Values[float64](column)
+			}
 		}
 		if err != nil {
 			return run.damaged(featuresFile, err.Error())

@@ -1,7 +1,6 @@
 package pipeline
 
 import (
-	"cmp"
 	"context"
 	"errors"
 	"io"
@@ -9,7 +8,6 @@ import (
 	"slices"
 
 	"jfa-pipe/arrowio"
-	"jfa-pipe/factor"
 	"jfa-pipe/internal/fault"
 	"jfa-pipe/sparse"
 )
@@ -61,7 +59,6 @@ func (j *fitJob) read(ctx context.Context, inputs []string, guard *outputGuard) 
 		return fault.Input("--method %s needs a three-way tensor, but the layout is %s; name its columns with --row, --col, --slab and --value",
 			j.Factor.Method, reader.Layout())
 	}
-	j.Factor.Method = cmp.Or(j.Factor.Method, factor.JNKM)
 	return j.readMatrix(ctx, reader, plan)
 }
 
@@ -109,7 +106,13 @@ func (j *fitJob) readMatrix(ctx context.Context, reader *arrowio.Reader, plan *m
 	j.warn(reader.Warnings()...)
 
 	stats, features := builder.Stats(), reader.Features()
-	if err := j.checkEntries(stats.Rows, stats.NNZ, stats.Signed); err != nil {
+	if err := checkEntries(stats.Rows, stats.NNZ); err != nil {
+		return err
+	}
+	if err := j.choose(&builder); err != nil {
+		return err
+	}
+	if err := replan(); err != nil { // for the method that was chosen
 		return err
 	}
 	j.run.Input.FixedWidth = features.Fixed
@@ -119,7 +122,6 @@ func (j *fitJob) readMatrix(ctx context.Context, reader *arrowio.Reader, plan *m
 	_ = reader.Close() // Its buffers are better spent on the matrix.
 
 	j.Observer.progress("weighting", -1, "")
-	j.Weighting = cmp.Or(j.Weighting, autoWeighting(j.Factor.Method, stats, j.TFIDF))
 	var err error
 	j.data.matrix, j.data.weights, err = builder.Finish(ctx, sparse.FinishOptions{
 		Order: order, TFIDF: j.TFIDF, Weighting: j.Weighting, Threads: j.Factor.Threads,
@@ -181,17 +183,12 @@ func checkCarried(id arrowio.Column, keep []arrowio.Column, taken ...string) err
 	return arrowio.CheckWritable(id)
 }
 
-func (j *fitJob) checkEntries(rows int, entries int64, signed bool) error {
-	switch method := j.Factor.Method; {
+func checkEntries(rows int, entries int64) error {
+	switch {
 	case rows == 0:
 		return fault.Input("the input has no rows, so there is nothing to fit")
 	case entries == 0:
 		return fault.Input("the input has %s but no nonzero value, so there is nothing to fit; 'jfa-pipe inspect' shows which columns are read", count(rows, "row"))
-	case signed && method.Tensor():
-		j.warn("the input has negative values, which the nonnegative factors of " + string(method) + " treat as noise")
-	case signed && !method.VolMin():
-		j.warn("the input has negative values, which the nonnegative factors of " + string(method) +
-			" treat as noise; if signs carry meaning, as in embeddings or standardised columns, --method jvkm suits better")
 	}
 	return nil
 }

@@ -6,6 +6,7 @@ import (
 
 	"jfa-pipe/factor"
 	"jfa-pipe/internal/fault"
+	"jfa-pipe/sparse"
 )
 
 // inherit loads the run to start from, which may be the one about to be
@@ -31,6 +32,10 @@ func (j *fitJob) inherit() (err error) {
 			shape += " --cluster-mode " + modeNames[sampleMode(was.ClusterModes)]
 		}
 		return fault.Input("%s was fitted with %s, which --init-from cannot change; leave those flags out", j.InitFrom, shape)
+	}
+	// W means nothing under another kind of weighting, so the choice is not made afresh.
+	if earlier := sparse.Weighting(was.Weighting); j.Weighting == "" && checkWeighting(earlier, j.TFIDF) == nil {
+		j.Weighting = earlier
 	}
 	j.Read.Prefer = cmp.Or(j.Read.Prefer, &j.earlier.run.Input.Layout)
 	return nil

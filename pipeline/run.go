@@ -16,7 +16,7 @@ import (
 )
 
 // formatVersion rises when an older program would misread a run folder.
-const formatVersion = 1
+const formatVersion = 2
 
 const (
 	modelFile     = "model.json"

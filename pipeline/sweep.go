@@ -33,6 +33,13 @@ func (j *fitJob) sweep(ctx context.Context) ([]Candidate, error) {
 			return nil, err
 		}
 	}
+	rows := []int(nil)
+	if j.Weighting == sparse.Hellinger {
+		var err error
+		if x, rows, err = linearSample(ctx, x); err != nil {
+			return nil, err
+		}
+	}
 	var candidates []Candidate
 	var best Candidate
 	for i, k := range j.Candidates {
@@ -47,7 +54,11 @@ func (j *fitJob) sweep(ctx context.Context) ([]Candidate, error) {
 		candidate := Candidate{Clusters: k, RelativeError: result.RelativeError, Iterations: len(result.Trace)}
 		// Only VolMin has no row scale, and so tells rows apart by their length too.
 		cosine := !j.Factor.Method.VolMin()
-		if candidate.Score, err = silhouetteScore(ctx, x, result.Labels, k, cosine, j.Factor.Threads); err != nil {
+		labels := result.Labels
+		if rows != nil {
+			labels = pick(labels, rows)
+		}
+		if candidate.Score, err = silhouetteScore(ctx, x, labels, k, cosine, j.Factor.Threads); err != nil {
 			return nil, err
 		}
 		if candidates = append(candidates, candidate); i == 0 || candidate.Score > best.Score {
@@ -58,6 +69,25 @@ func (j *fitJob) sweep(ctx context.Context) ([]Candidate, error) {
 		j.Observer.note("the best score is at -k %d, the largest tried; a larger one may score higher", last)
 	}
 	return candidates, nil
+}
+
+// scoredEntries bounds the copy that linearSample makes.
+const scoredEntries = 1 << 20
+
+// linearSample returns evenly spaced rows of x as they were before the weighting Hellinger.
+// That evens out the terms, which suits a fit but leaves silhouettes too near 0 to compare.
+func linearSample(ctx context.Context, x *sparse.Matrix) (*sparse.Matrix, []int, error) {
+	all, _ := x.Dims()
+	rows := make([]int, max(min(all, int(scoredEntries*float64(all)/float64(x.NNZ()))), 1))
+	for n := range rows {
+		rows[n] = int(int64(n) * int64(all) / int64(len(rows)))
+	}
+	linear, err := x.SelectLinear(ctx, rows)
+	if err != nil {
+		return nil, nil, err
+	}
+	sample, err := sparse.NewMatrix(linear)
+	return sample, rows, err
 }
 
 func candidateColumns(candidates []Candidate, chosen int) []arrowio.Column {

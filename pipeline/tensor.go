@@ -53,8 +53,14 @@ func (j *fitJob) readTensor(reader *arrowio.Reader, plan *memoryPlan) error {
 		j.data.axes = append(j.data.axes, keyVocabulary(tensor.Keys[other]))
 		j.data.width *= int64(tensor.X.Dims[other])
 	}
-	if err := j.checkEntries(tensor.X.Dims[mode], j.data.entries, len(values) > 0 && slices.Min(values) < 0); err != nil {
+	if err := checkEntries(tensor.X.Dims[mode], j.data.entries); err != nil {
 		return err
+	}
+	if j.auto {
+		j.Observer.note("--method auto chose %s: the input is a tensor", j.Factor.Method)
+	}
+	if slices.Min(values) < 0 {
+		j.warn(negativesWarning(j.Factor.Method))
 	}
 	return j.data.addSamples(tensor.ID, tensor.Truth, tensor.Keep)
 }

@@ -38,7 +38,7 @@ func orderFeatures(features arrowio.Features, used func(column int) bool) (v voc
 	return vocabulary{Features: features}, order
 }
 
-func pick[T any](values []T, order []int32) []T {
+func pick[T any, I int | int32](values []T, order []I) []T {
 	if values == nil {
 		return nil
 	}

@@ -11,6 +11,7 @@ import (
 	"jfa-pipe/arrowio"
 	"jfa-pipe/factor"
 	"jfa-pipe/internal/atomicfs"
+	"jfa-pipe/sparse"
 )
 
 // table is a file of the run folder. Its columns are made when it is written,
@@ -159,13 +160,22 @@ func (d *dataset) featureColumns() (columns []arrowio.Column) {
 	if names := d.axes[0].Names; names != nil {
 		columns = append(columns, arrowio.Strings("name", names))
 	}
-	if d.weights.IDF != nil {
-		columns = append(columns, arrowio.Numbers("idf", d.weights.IDF))
-	}
-	if d.weights.Sums != nil {
-		columns = append(columns, arrowio.Numbers("sum", d.weights.Sums))
+	for _, stored := range weightColumns(d.weights) {
+		if *stored.values != nil {
+			columns = append(columns, arrowio.Numbers(stored.name, *stored.values))
+		}
 	}
 	return columns
+}
+
+// weightColumn is a column of features.parquet, and the field of a Weights that it stores.
+type weightColumn struct {
+	name   string
+	values *[]float64
+}
+
+func weightColumns(w *sparse.Weights) []weightColumn {
+	return []weightColumn{{"idf", &w.IDF}, {"sum", &w.Sums}, {"low", &w.Lows}, {"high", &w.Highs}, {"offset", &w.Offsets}, {"gain", &w.Gains}}
 }
 
 func basisColumns(model *factor.Model) []arrowio.Column {

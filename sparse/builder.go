@@ -17,6 +17,7 @@ type Builder struct {
 	rows    int
 	entries int64
 	signed  bool
+	largest float32 // of the entries' sizes
 	counts  []int64 // entries in each column
 	used    int     // columns with entries
 	blocks  []*block
@@ -141,6 +142,9 @@ func (b *Builder) addRow(indices []int32, values []float32) {
 		if v < 0 {
 			b.signed = true
 		}
+		if v > b.largest || -v > b.largest {
+			b.largest = max(v, -v)
+		}
 		outIndices[n], outValues[n] = indices[e], v
 		if counts[indices[e]]++; counts[indices[e]] == 1 {
 			b.used++
@@ -169,6 +173,17 @@ func (b *Builder) seal() error {
 		blk.indices, blk.values = spill.InMemory(slices.Clone(p.Indices)), spill.InMemory(slices.Clone(p.Values))
 	}
 	p.reset(0)
+	return nil
+}
+
+// sealRest leaves no row pending.
+func (b *Builder) sealRest() error {
+	if b.pending.Rows > 0 {
+		if err := b.seal(); err != nil {
+			return err
+		}
+	}
+	b.pending = CSR{}
 	return nil
 }
 

@@ -57,49 +57,68 @@ type finishSpace struct {
 }
 
 func (f *finisher) run(b *Builder, opts FinishOptions) error {
-	if err := opts.Weighting.validate(); err != nil {
+	if err := opts.Weighting.validate(opts.TFIDF); err != nil {
 		return err
 	}
 	renumber, counts, err := invert(opts.Order, b.counts)
 	if err != nil {
 		return err
 	}
-	if b.pending.Rows > 0 {
-		if err := b.seal(); err != nil {
-			return err
-		}
-	}
-	b.pending = CSR{}
-	if err := b.keepBudget(len(counts)); err != nil {
+	if err := b.sealRest(); err != nil {
 		return err
 	}
-	f.m = &Matrix{rows: b.rows, cols: len(counts), entries: b.entries, signed: b.signed, blocks: b.blocks, squares: make([]float32, b.rows)}
-	for i, blk := range b.blocks {
-		for lo := 0; lo < blk.rows; lo += groupRows {
-			f.m.groups = append(f.m.groups, int32(i))
-		}
+	b.counts = counts
+	if err := f.take(b, opts.Threads); err != nil {
+		return err
 	}
-	threads := max(1, min(opts.Threads, len(b.blocks)))
-	if b.file != nil {
-		threads = min(threads, spilledWorkers)
-	}
-	f.workers = make([]finishSpace, threads)
-
 	if err := f.sortRows(renumber); err != nil {
 		return err
+	}
+	if opts.Weighting.centres() {
+		f.m = nil // or it would keep the old blocks alive
+		if err := b.centreBlocks(f.ctx, f.weights); err != nil {
+			return err
+		}
+		if err := f.take(b, opts.Threads); err != nil {
+			return err
+		}
 	}
 	if opts.TFIDF {
 		f.weights.IDF = inverseFrequencies(counts, b.rows)
 	}
-	if opts.Weighting == NCut {
-		if err := f.sumRows(); err != nil {
-			return err
-		}
+	// One thread, since the sums must not depend on how many there are.
+	err = f.weights.learnSums(f.m.cols, func(add func(*CSR)) error {
+		return f.pass(1, func(_ int, x *CSR, _ *finishSpace) error { add(x); return nil })
+	})
+	if err != nil {
+		return err
+	}
+	if opts.Weighting == Hellinger {
+		f.m.rootGains = f.weights.Gains
 	}
 	if err := f.findUnit(); err != nil {
 		return err
 	}
 	return f.weightAndArrange()
+}
+
+// take makes b's blocks those of a new Matrix.
+func (f *finisher) take(b *Builder, threads int) error {
+	if err := b.keepBudget(len(b.counts)); err != nil {
+		return err
+	}
+	f.m = &Matrix{rows: b.rows, cols: len(b.counts), entries: b.entries, signed: b.signed, blocks: b.blocks, squares: make([]float32, b.rows)}
+	for i, blk := range b.blocks {
+		for lo := 0; lo < blk.rows; lo += groupRows {
+			f.m.groups = append(f.m.groups, int32(i))
+		}
+	}
+	threads = max(1, min(threads, len(b.blocks)))
+	if b.file != nil {
+		threads = min(threads, spilledWorkers)
+	}
+	f.workers = make([]finishSpace, threads)
+	return nil
 }
 
 // invert returns the new number of each old column (nil if order is), and the
@@ -157,15 +176,6 @@ func (f *finisher) sortRows(renumber []int32) error {
 			}
 		}
 		return cmp.Or(b.indices.Update(x.Indices), b.values.Update(x.Values))
-	})
-}
-
-// sumRows takes one thread, since the sums must not depend on how many there are.
-func (f *finisher) sumRows() error {
-	f.weights.Sums = make([]float64, f.m.cols)
-	return f.pass(1, func(_ int, x *CSR, _ *finishSpace) error {
-		f.weights.addToSums(x)
-		return nil
 	})
 }
 

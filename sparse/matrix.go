@@ -3,10 +3,12 @@ package sparse
 import (
 	"context"
 	"fmt"
+	"math"
 	"runtime"
 	"sync"
 
 	"jfa-pipe/internal/spill"
+	"jfa-pipe/internal/units"
 )
 
 // Matrix is a read-only matrix arranged for fitting. Its methods may run
@@ -20,6 +22,7 @@ type Matrix struct {
 	signed     bool
 	unit       float64
 	squares    []float32
+	rootGains  []float64 // the columns' gains under Hellinger
 	blocks     []*block
 	groups     []int32 // the block of each group of rows
 	file       *spill.File
@@ -108,6 +111,20 @@ func (m *Matrix) Select(ctx context.Context, rows []int) (*CSR, error) {
 		out.endRow()
 	}
 	return out, nil
+}
+
+// SelectLinear is Select with Hellinger's roots and gains undone, so that under any
+// weighting that only scales rows, or under that one, a row points as it did before.
+func (m *Matrix) SelectLinear(ctx context.Context, rows []int) (*CSR, error) {
+	x, err := m.Select(ctx, rows)
+	if err != nil || m.rootGains == nil {
+		return x, err
+	}
+	for e, j := range x.Indices {
+		root := float64(x.Values[e]) / m.rootGains[j]
+		x.Values[e] = units.Entry(root * math.Abs(root))
+	}
+	return x, nil
 }
 
 // EachBlock calls visit with each block of rows in order, and stops at its first

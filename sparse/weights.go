@@ -2,12 +2,13 @@ package sparse
 
 import (
 	"math"
+	"slices"
 
 	"jfa-pipe/internal/fault"
 	"jfa-pipe/internal/units"
 )
 
-// Weighting is a way to scale each row. The zero value means None.
+// Weighting is a way to prepare rows for a fit. The zero value means None.
 type Weighting string
 
 const (
@@ -18,11 +19,21 @@ const (
 	// NCut, the normalized-cut weighting, divides each row by the root of its
 	// degree: its dot product with the sum of all rows.
 	NCut Weighting = "ncut"
+	// Hellinger, for counts, takes square roots, weakens the common columns, and scales
+	// each row to unit length. Least squares then ranks clusters about as a multinomial would.
+	Hellinger Weighting = "hellinger"
+	// Centred clips wild values, and subtracts each column's median.
+	Centred Weighting = "centred"
+	// Rescaled is Centred, and divides each column by its usual range.
+	Rescaled Weighting = "rescaled"
 )
 
-func (w Weighting) validate() error {
-	if w != "" && w != None && w != L2 && w != NCut {
-		return fault.Input("unknown weighting %q; choose none, l2 or ncut", string(w))
+func (w Weighting) validate(tfidf bool) error {
+	if !slices.Contains([]Weighting{"", None, L2, NCut, Hellinger, Centred, Rescaled}, w) {
+		return fault.Input("unknown weighting %q; choose none, l2, ncut, hellinger, centred or rescaled", string(w))
+	}
+	if tfidf && w.centres() {
+		return fault.Input("the weighting %s is for measurements, and tf-idf for counts; choose one of them", w)
 	}
 	return nil
 }
@@ -36,6 +47,10 @@ type Weights struct {
 	IDF []float64
 	// Sums is the sum of all rows, after tf-idf. Only NCut has it.
 	Sums []float64
+	// Centred and Rescaled hold column j between Lows[j] and Highs[j], and subtract Offsets[j].
+	Lows, Highs, Offsets []float64
+	// Gains multiplies each column, under Rescaled and Hellinger.
+	Gains []float64
 	// Unit is that of the training Matrix, or 0 to leave rows in their own units.
 	Unit float64
 }
@@ -50,9 +65,9 @@ func (w *Weights) Validate(cols int) error {
 			return fault.Input("the weights give column %d the idf %v", j, idf)
 		}
 	}
-	for j, sum := range w.Sums {
-		if sum-sum != 0 {
-			return fault.Input("the weights give column %d the sum %v", j, sum)
+	for _, values := range [][]float64{w.Sums, w.Lows, w.Highs, w.Offsets, w.Gains} {
+		if j := slices.IndexFunc(values, func(v float64) bool { return v-v != 0 }); j >= 0 {
+			return fault.Input("the weights give column %d the value %v", j, values[j])
 		}
 	}
 	return nil
@@ -64,13 +79,19 @@ func (w *Weights) validateShape(cols int) error {
 		return fault.Input("the weights have an idf for %d columns, not %d", len(w.IDF), cols)
 	case w.Weighting == NCut && len(w.Sums) < cols:
 		return fault.Input("the weights have sums for %d columns, not %d", len(w.Sums), cols)
+	case (w.Weighting == Hellinger || w.Weighting == Rescaled) && len(w.Gains) < cols:
+		return fault.Input("the weights have gains for %d columns, not %d", len(w.Gains), cols)
+	case w.Weighting.centres() && (len(w.Offsets) < cols || len(w.Lows) != len(w.Offsets) || len(w.Highs) != len(w.Offsets)),
+		w.Weighting == Rescaled && len(w.Gains) != len(w.Offsets):
+		return fault.Input("the weights lack offsets or limits for some of the %d columns", cols)
 	case w.Unit < 0 || w.Unit-w.Unit != 0:
 		return fault.Input("the weights have the unit %v", w.Unit)
 	}
-	return w.Weighting.validate()
+	return w.Weighting.validate(len(w.IDF) > 0)
 }
 
-// Apply sorts and weights the rows of x in place. A training row gets the very
+// Apply sorts and weights the rows of x, in place unless centring gives it new slices.
+// A training row gets the very
 // bits that it has in the Matrix. Calls may run concurrently.
 //
 // Under NCut, a row whose degree is not positive resembles no training row, and
@@ -85,11 +106,15 @@ func (w *Weights) Apply(x *CSR) error {
 	}
 	var pairs []uint64
 	for i := range x.Rows {
-		indices, values := x.Row(i)
-		if !sortRow(indices, values, &pairs) {
+		if indices, values := x.Row(i); !sortRow(indices, values, &pairs) {
 			return rowError(i, "has a column twice")
 		}
-		if length := w.scaleRow(indices, values); !(length <= units.MaxRow) {
+	}
+	if w.Weighting.centres() {
+		*x = *w.centre(x)
+	}
+	for i := range x.Rows {
+		if length := w.scaleRow(x.Row(i)); !(length <= units.MaxRow) {
 			return rowError(i, "is %.3g times as large as a typical training row; bring it to the training data's units, or fit with the l2 weighting", length)
 		}
 	}
@@ -102,7 +127,7 @@ func (m *CSR) Weight(tfidf bool, weighting Weighting) (*Weights, error) {
 	if err := m.Validate(); err != nil {
 		return nil, err
 	}
-	if err := weighting.validate(); err != nil {
+	if err := weighting.validate(tfidf); err != nil {
 		return nil, err
 	}
 	w := &Weights{Weighting: weighting}
@@ -118,9 +143,21 @@ func (m *CSR) Weight(tfidf bool, weighting Weighting) (*Weights, error) {
 		}
 		w.IDF = inverseFrequencies(counts, m.Rows)
 	}
+	if weighting.centres() {
+		var b Builder
+		if err := b.add(m); err != nil {
+			return nil, err
+		}
+		survey, err := b.Survey()
+		if err != nil {
+			return nil, err
+		}
+		w.learnColumns(survey)
+	}
+	if err := w.learnSums(m.Cols, func(add func(*CSR)) error { add(m); return nil }); err != nil {
+		return nil, err
+	}
 	if weighting == NCut {
-		w.Sums = make([]float64, m.Cols)
-		w.addToSums(m)
 		if _, _, err := w.measure(m, 0); err != nil {
 			return nil, err
 		}
@@ -136,21 +173,55 @@ func inverseFrequencies(counts []int64, rows int) []float64 {
 	return idf
 }
 
-// term is an entry times its column's idf. All that follows is in float64,
-// where no square of a float32 overflows or vanishes.
+// term is an entry with all that its column does to it. All that follows is in
+// float64, where no square of a float32 overflows or vanishes.
 func (w *Weights) term(j int32, v float32) float64 {
-	if len(w.IDF) == 0 {
-		return float64(v)
+	t := float64(v)
+	if len(w.IDF) > 0 {
+		t *= w.IDF[j]
 	}
-	return float64(v) * w.IDF[j]
+	if w.Weighting == Hellinger {
+		t = math.Copysign(math.Sqrt(math.Abs(t)), t)
+	}
+	if len(w.Gains) > 0 {
+		t *= w.Gains[j]
+	}
+	return t
 }
 
-// addToSums adds the rows of x, after tf-idf, to w.Sums.
-func (w *Weights) addToSums(x *CSR) {
+// learnSums sets what NCut and Hellinger take from the sum of all rows, which rows hands to add.
+func (w *Weights) learnSums(cols int, rows func(add func(*CSR)) error) error {
+	if w.Weighting != NCut && w.Weighting != Hellinger {
+		return nil
+	}
+	sums := make([]float64, cols)
+	if err := rows(func(x *CSR) { w.addToSums(sums, x) }); err != nil {
+		return err
+	}
+	if w.Weighting == NCut {
+		w.Sums = sums
+		return nil
+	}
+	// The floor of twice the mean sum keeps rare columns from gaining without end.
+	var total, used float64
+	for _, sum := range sums {
+		if sum != 0 {
+			total, used = total+math.Abs(sum), used+1
+		}
+	}
+	for j, sum := range sums {
+		sums[j] = 1 / math.Sqrt(2+math.Abs(sum)*used/max(total, 1))
+	}
+	w.Gains = sums
+	return nil
+}
+
+// addToSums adds the rows of x to sums, at unit length if they are tf-idf or roots.
+func (w *Weights) addToSums(sums []float64, x *CSR) {
 	for i := range x.Rows {
 		indices, values := x.Row(i)
 		gain := 1.0
-		if len(w.IDF) > 0 {
+		if len(w.IDF) > 0 || w.Weighting == Hellinger {
 			var square float64
 			for e, j := range indices {
 				t := w.term(j, values[e])
@@ -161,7 +232,7 @@ func (w *Weights) addToSums(x *CSR) {
 			}
 		}
 		for e, j := range indices {
-			w.Sums[j] += gain * w.term(j, values[e])
+			sums[j] += gain * w.term(j, values[e])
 		}
 	}
 }
@@ -183,7 +254,7 @@ func (w *Weights) gain(indices []int32, values []float32) (gain, length float64,
 	}
 	norm := math.Sqrt(square)
 	gain = 1
-	if len(w.IDF) > 0 || w.Weighting == L2 {
+	if len(w.IDF) > 0 || w.Weighting == L2 || w.Weighting == Hellinger {
 		gain = 1 / norm
 	}
 	if ncut {

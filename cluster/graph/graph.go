@@ -1,165 +1,173 @@
 package graph
 
-import "context"
+import (
+	"slices"
 
-// Graph is a symmetric weighted graph in compressed rows. Node i's edges are
-// Offsets[i] to Offsets[i+1], and may include one to itself.
+	"jfa-pipe/internal/kernel"
+	"jfa-pipe/sparse"
+)
+
+// Graph is symmetric, with positive weights. Row i holds node i's edges, in no order.
 type Graph struct {
-	Offsets []int64
-	Targets []int32
-	Weights []float32
+	sparse.CSR
+	Degrees []float32
 }
 
-// Nodes counts the nodes.
-func (g *Graph) Nodes() int { return len(g.Offsets) - 1 }
-
-func (g *Graph) edges(i int) ([]int32, []float32) {
-	return g.Targets[g.Offsets[i]:g.Offsets[i+1]], g.Weights[g.Offsets[i]:g.Offsets[i+1]]
-}
-
-// Neighbours links each point to its count nearest others. A point's links weigh 1
-// together, and fade to nothing at the distance of the next point, so that the graph
-// changes smoothly with the data and suits dense and sparse regions alike.
-func Neighbours(ctx context.Context, threads int, p Points, count int) (*Graph, error) {
-	searched := min(count+1, p.Rows-1)
-	count = min(count, searched)
-	found, err := Nearest(ctx, threads, p, searched)
-	if err != nil {
-		return nil, err
-	}
-	// Equally distant neighbours share the weight, rather than rounding errors deciding.
-	const slack = 1e-3
-	links := make([]link, 0, 2*p.Rows*count)
-	for i := range p.Rows {
-		if count == 0 {
-			break
+// Link joins each row to its neighbours, at the weights that weigh writes for its list.
+// The weights of a mutual pair add up, and a weight of 0 makes no edge.
+func (found Neighbours) Link(weigh func(weights []float32, list []Neighbour)) *Graph {
+	nodes, count := len(found), len(found[0])
+	weights, starts := make([]float32, nodes*count), make([]int, nodes+1)
+	for i, list := range found {
+		weigh(weights[i*count:][:count], list)
+		for _, n := range list {
+			starts[n.Index+1]++
 		}
-		list := found[i*searched:][:searched]
-		reach := list[searched-1].Distance*(1+slack) + 1e-9
-		var total float32
-		for _, n := range list[:count] {
-			total += reach - n.Distance
-		}
-		for _, n := range list[:count] {
-			weight := (reach - n.Distance) / total
-			links = append(links, link{int32(i), n.Index, weight}, link{n.Index, int32(i), weight})
-		}
-	}
-	return fromLinks(p.Rows, links), nil
-}
-
-type link struct {
-	from, to int32
-	weight   float32
-}
-
-// fromLinks adds up repeated links.
-func fromLinks(nodes int, links []link) *Graph {
-	g := &Graph{Offsets: make([]int64, nodes+1), Targets: make([]int32, len(links)), Weights: make([]float32, len(links))}
-	next := make([]int64, nodes+1)
-	for _, l := range links {
-		next[l.from+1]++
 	}
 	for i := range nodes {
-		next[i+1] += next[i]
+		starts[i+1] += starts[i]
 	}
-	copy(g.Offsets, next)
-	for _, l := range links {
-		g.Targets[next[l.from]], g.Weights[next[l.from]] = l.to, l.weight
-		next[l.from]++
+	inbound, next := make([]int32, len(weights)), slices.Clone(starts) // places in weights, by target
+	for at := range weights {
+		target := found[at/count][at%count].Index
+		inbound[next[target]] = int32(at)
+		next[target]++
 	}
-	return g.contract(identity(nodes), nodes)
+
+	b := newBuilder(nodes, 2*len(weights))
+	for i, list := range found {
+		for e, n := range list {
+			b.add(n.Index, weights[i*count+e])
+		}
+		for _, at := range inbound[starts[i]:starts[i+1]] {
+			b.add(at/int32(count), weights[at])
+		}
+		b.endNode()
+	}
+	return b.Graph
 }
 
-// contract returns the graph between the parts that labels names.
-func (g *Graph) contract(labels []int32, parts int) *Graph {
-	room := min(len(g.Targets), parts*parts)
-	c := &Graph{Offsets: make([]int64, 1, parts+1), Targets: make([]int32, 0, room), Weights: make([]float32, 0, room)}
-	sums := newTally(parts)
-	for _, part := range members(labels, parts) {
-		for _, i := range part {
-			targets, weights := g.edges(int(i))
-			for e, j := range targets {
-				sums.add(labels[j], weights[e])
+// Bytes is the memory that Link takes, and that one copy of its Graph takes too.
+func Bytes(nodes, count int) int64 { return int64(nodes) * int64(40*count+48) }
+
+// builder makes a Graph one node at a time.
+type builder struct {
+	*Graph
+	place []int // where the edge to each node last went
+}
+
+func newBuilder(nodes, room int) builder {
+	edges := sparse.CSR{Cols: nodes, Offsets: make([]int64, 1, nodes+1), Indices: make([]int32, 0, room), Values: make([]float32, 0, room)}
+	return builder{&Graph{CSR: edges}, slices.Repeat([]int{-1}, nodes)}
+}
+
+// add adds weight to the present node's edge to j.
+func (b builder) add(j int32, weight float32) {
+	if weight <= 0 {
+		return
+	}
+	if b.place[j] < int(b.Offsets[b.Rows]) {
+		b.place[j] = len(b.Values)
+		b.Indices, b.Values = append(b.Indices, j), append(b.Values, 0)
+	}
+	b.Values[b.place[j]] += weight
+}
+
+func (b builder) endNode() {
+	var degree float32
+	for _, weight := range b.Values[b.Offsets[b.Rows]:] {
+		degree += weight
+	}
+	b.Rows, b.Offsets, b.Degrees = b.Rows+1, append(b.Offsets, int64(len(b.Values))), append(b.Degrees, degree)
+}
+
+// Select returns the graph between the given nodes.
+func (g *Graph) Select(nodes []int) *Graph {
+	numbers := slices.Repeat([]int32{-1}, g.Rows)
+	for n, i := range nodes {
+		numbers[i] = int32(n)
+	}
+	selected := newBuilder(len(nodes), len(g.Values))
+	for _, i := range nodes {
+		others, weights := g.Row(i)
+		for e, j := range others {
+			if numbers[j] >= 0 {
+				selected.add(numbers[j], weights[e])
 			}
 		}
-		for _, other := range sums.seen {
-			c.Targets, c.Weights = append(c.Targets, other), append(c.Weights, float32(sums.weight[other]))
+		selected.endNode()
+	}
+	return selected.Graph
+}
+
+// Reach counts, for each node, the nodes that paths lead to from it, itself included.
+func (g *Graph) Reach() []int {
+	reach := make([]int, g.Rows)
+	for root := range reach {
+		if reach[root] > 0 {
+			continue
 		}
-		c.Offsets = append(c.Offsets, int64(len(c.Targets)))
-		sums.reset()
-	}
-	return c
-}
-
-// volumes returns the total weight of each node's edges.
-func (g *Graph) volumes() []float64 {
-	volumes := make([]float64, g.Nodes())
-	for i := range volumes {
-		_, weights := g.edges(i)
-		for _, w := range weights {
-			volumes[i] += float64(w)
+		reach[root] = 1
+		component := []int32{int32(root)}
+		for n := 0; n < len(component); n++ {
+			others, _ := g.Row(int(component[n]))
+			for _, j := range others {
+				if reach[j] == 0 {
+					reach[j], component = 1, append(component, j)
+				}
+			}
+		}
+		for _, i := range component {
+			reach[i] = len(component)
 		}
 	}
-	return volumes
+	return reach
 }
 
-// tally adds up positive weights by part, and remembers which parts have any.
-type tally struct {
-	weight []float64
-	seen   []int32
-}
-
-func newTally(parts int) *tally { return &tally{weight: make([]float64, parts)} }
-
-func (t *tally) add(part int32, weight float32) {
-	if t.weight[part] == 0 {
-		t.seen = append(t.seen, part)
-	}
-	t.weight[part] += float64(weight)
-}
-
-func (t *tally) reset() {
-	for _, part := range t.seen {
-		t.weight[part] = 0
-	}
-	t.seen = t.seen[:0]
-}
-
-func identity(n int) []int32 {
-	labels := make([]int32, n)
-	for i := range labels {
-		labels[i] = int32(i)
-	}
-	return labels
-}
-
-// members lists the nodes of each part in ascending order.
-func members(labels []int32, parts int) [][]int32 {
-	sizes := make([]int, parts)
-	for _, part := range labels {
-		sizes[part]++
-	}
-	lists, free := make([][]int32, parts), make([]int32, len(labels))
-	for part, size := range sizes {
-		lists[part], free = free[:0:size], free[size:]
-	}
-	for i, part := range labels {
-		lists[part] = append(lists[part], int32(i))
-	}
-	return lists
-}
-
-// renumber numbers the parts from 0 in order of appearance, and counts them.
-// The old numbers must be below len(labels).
-func renumber(labels []int32) int {
-	numbers, parts := make([]int32, len(labels)), int32(0)
-	for i, old := range labels {
-		if numbers[old] == 0 {
-			parts++
-			numbers[old] = parts
+// Between adds up the weight of the edges from each of parts parts to each.
+func (g *Graph) Between(labels []int32, parts int) [][]float64 {
+	sums := slices.Collect(slices.Chunk(make([]float64, parts*parts), parts))
+	for i, part := range labels[:g.Rows] {
+		others, weights := g.Row(i)
+		for e, j := range others {
+			sums[part][labels[j]] += float64(weights[e])
 		}
-		labels[i] = numbers[old] - 1
 	}
-	return int(parts)
+	return sums
+}
+
+// Agreement is the share of each node's weight that goes to nodes with its own label.
+func (g *Graph) Agreement(labels []int32) []float32 {
+	shares := make([]float32, g.Rows)
+	for i := range shares {
+		others, weights := g.Row(i)
+		for e, j := range others {
+			if labels[j] == labels[i] {
+				shares[i] += weights[e] / g.Degrees[i]
+			}
+		}
+	}
+	return shares
+}
+
+// Smooth returns the points after each has moved, steps times over, to the mean of its neighbours.
+func (g *Graph) Smooth(p Points, steps int) Points {
+	walk := slices.Clone(g.Values)
+	for i, degree := range g.Degrees {
+		for e := g.Offsets[i]; e < g.Offsets[i+1]; e++ {
+			walk[e] /= degree
+		}
+	}
+	from, to := NewPoints(p.Rows, p.Dim), NewPoints(p.Rows, p.Dim)
+	copy(from.Data, p.Data)
+	for range steps {
+		kernel.SparseMul(to.Data, kernel.Pad(p.Dim), g.Offsets, g.Indices, walk, from.Data)
+		for i, degree := range g.Degrees {
+			if degree == 0 {
+				copy(to.Row(i), from.Row(i))
+			}
+		}
+		from, to = to, from
+	}
+	return from
 }

@@ -1,7 +1,6 @@
 package graph
 
 import (
-	"cmp"
 	"context"
 	"errors"
 	"math"
@@ -10,13 +9,25 @@ import (
 	"testing"
 
 	"gonum.org/v1/gonum/mat"
-	"gonum.org/v1/gonum/stat"
 
 	"jfa-pipe/cluster"
+	"jfa-pipe/sparse"
 )
 
-func gaussian(rows, dim int, seed uint64) Points {
-	p, rng := NewPoints(rows, dim), rand.New(rand.NewPCG(seed, 0))
+func seeded() *rand.Rand { return rand.New(rand.NewPCG(1, 2)) }
+
+func must[T any](value T, err error) func(*testing.T) T {
+	return func(t *testing.T) T {
+		t.Helper()
+		if err != nil {
+			t.Fatal(err)
+		}
+		return value
+	}
+}
+
+func gaussian(rows, dim int) Points {
+	p, rng := NewPoints(rows, dim), seeded()
 	for i := range rows {
 		for f := range dim {
 			p.Row(i)[f] = float32(rng.NormFloat64())
@@ -25,219 +36,153 @@ func gaussian(rows, dim int, seed uint64) Points {
 	return p
 }
 
-// sheets draws points near k flat sheets that are far wider than their centres are apart.
-func sheets(k, size, dim int, seed uint64) (Points, []int32) {
-	const directions = 3
-	p, truth := gaussian(k*size, dim, seed), make([]int32, k*size)
-	frames, rng := gaussian(k*(directions+1), dim, seed+1), rand.New(rand.NewPCG(seed, 1))
+// rings are concentric, so no straight border tells them apart.
+func rings(k, size int) (Points, []int32) {
+	p, truth := gaussian(k*size, 2), make([]int32, k*size)
 	for i := range truth {
 		truth[i] = int32(i % k)
-		row, first := p.Row(i), i%k*(directions+1)
-		for f, centre := range frames.Row(first) {
-			row[f] = 0.05*row[f] + 0.4*centre
-		}
-		for d := range directions {
-			along := 2*rng.Float32() - 1
-			for f, v := range frames.Row(first + 1 + d) {
-				row[f] += along * v
-			}
-		}
+		y, x := math.Sincos(2 * math.Pi * float64(i) / float64(len(truth)))
+		row := p.Row(i)
+		row[0], row[1] = 0.03*row[0]+float32(x)*float32(1+i%k), 0.03*row[1]+float32(y)*float32(1+i%k)
 	}
 	return p, truth
 }
 
-func partition(t *testing.T, threads int, p Points, k int) []int32 {
-	t.Helper()
-	labels, err := Partition(t.Context(), threads, p, k)
-	if err != nil {
-		t.Fatal(err)
-	}
-	for c, rows := range members(labels, k) {
-		if len(rows) == 0 {
-			t.Fatalf("%d points: cluster %d of %d is empty", p.Rows, c, k)
+func graphOf(t *testing.T, p Points, count int) *Graph {
+	return must(p.Space().Nearest(t.Context(), 2, count))(t).Link(func(weights []float32, _ []Neighbour) {
+		for e := range weights {
+			weights[e] = 1
 		}
-	}
-	return labels
+	})
 }
 
-func TestNearestMatchesSorting(t *testing.T) {
-	for _, shape := range [][3]int{{2, 1, 1}, {65, 17, 64}, {300, 5, 7}, {513, 32, 11}} {
-		p, count := gaussian(shape[0], shape[1], 1), shape[2]
-		found, err := Nearest(t.Context(), 3, p, count)
-		if err != nil {
-			t.Fatal(err)
-		}
-		for i := range p.Rows {
-			distances := make([]float64, p.Rows)
-			for j := range distances {
-				for f, v := range p.Row(j) {
-					d := float64(v) - float64(p.Row(i)[f])
-					distances[j] += d * d
-				}
-			}
-			order := identity(p.Rows)
-			slices.SortFunc(order, func(a, b int32) int { return cmp.Compare(distances[a], distances[b]) })
-			for at, n := range found[i*count:][:count] {
-				want := distances[order[at+1]]
-				if math.Abs(distances[n.Index]-want) > 1e-4*want || math.Abs(float64(n.Distance)-want) > 1e-4*want {
-					t.Fatalf("shape %v: neighbour %d of point %d is %v, want %d at %g", shape, at, i, n, order[at+1], want)
-				}
-			}
-		}
-	}
-}
-
-func TestNeighboursAreSymmetricAndWeighTwoAPoint(t *testing.T) {
-	g, err := Neighbours(t.Context(), 2, gaussian(200, 6, 2), 5)
-	if err != nil {
-		t.Fatal(err)
-	}
-	dense := mat.NewDense(200, 200, nil)
-	for i := range g.Nodes() {
-		targets, weights := g.edges(i)
-		for e, j := range targets {
+func (g *Graph) dense() *mat.Dense {
+	dense := mat.NewDense(g.Rows, g.Rows, nil)
+	for i := range g.Rows {
+		others, weights := g.Row(i)
+		for e, j := range others {
 			dense.Set(i, int(j), float64(weights[e]))
 		}
 	}
-	if !mat.Equal(dense, dense.T()) || mat.Trace(dense) != 0 || math.Abs(mat.Sum(dense)-400) > 1e-3 {
-		t.Errorf("trace %g and sum %g, want a symmetric matrix with 0 and 400", mat.Trace(dense), mat.Sum(dense))
-	}
+	return dense
 }
 
-// naiveCost prices the points that inside picks, from the definition.
-func naiveCost(j *judge, p Points, g *Graph, inside func(i int32) bool) float64 {
-	var values []float64
-	var cut, volume float64
-	for _, i := range identity(p.Rows) {
-		if !inside(i) {
-			continue
+func TestNearestMatchesSorting(t *testing.T) {
+	for _, shape := range [][3]int{{2, 2, 1}, {65, 17, 64}, {300, 5, 7}, {513, 32, 11}} {
+		p, count := gaussian(shape[0], shape[1]), shape[2]
+		p.Normalize()
+		var cells []float32
+		for i := range p.Rows {
+			cells = append(cells, p.Row(i)...)
 		}
-		for _, v := range p.Row(int(i)) {
-			values = append(values, float64(v))
-		}
-		targets, weights := g.edges(int(i))
-		for e, other := range targets {
-			if volume += float64(weights[e]); !inside(other) {
-				cut += float64(weights[e])
+		for _, space := range []Space{p.Space(), UnitRows(must(sparse.FromDense(p.Rows, p.Dim, cells))(t))} {
+			for i, list := range must(space.Nearest(t.Context(), 3, count))(t) {
+				distances := make([]float64, p.Rows)
+				for j := range distances {
+					for f, v := range p.Row(j) {
+						distances[j] += math.Pow(float64(v)-float64(p.Row(i)[f]), 2)
+					}
+				}
+				for at, want := range slices.Sorted(slices.Values(distances))[1 : count+1] {
+					if n := list[at]; math.Abs(distances[n.Index]-want) > 1e-5 || math.Abs(float64(n.Distance)-want) > 1e-5 {
+						t.Fatalf("shape %v: neighbour %d of point %d is %v, want the distance %g", shape, at, i, n, want)
+					}
+				}
 			}
 		}
 	}
-	n := len(values) / p.Dim
-	var covariance mat.SymDense
-	stat.CovarianceMatrix(&covariance, mat.NewDense(n, p.Dim, values), nil)
-	covariance.ScaleSym(float64(n-1)/float64(n)/j.epsilon, &covariance)
-	for f := range p.Dim {
-		covariance.SetSym(f, f, covariance.At(f, f)+1)
-	}
-	logDet, _ := mat.LogDet(&covariance)
-	return float64(n)/2*logDet + j.weight*cut/volume
 }
 
-func TestAssembledCostsMatchTheDefinition(t *testing.T) {
-	p := Embed(gaussian(400, 7, 3), EmbedDim)
-	g, err := Neighbours(t.Context(), 1, p, 8)
-	if err != nil {
-		t.Fatal(err)
+func TestLinksAreSymmetricAndAddUp(t *testing.T) {
+	g := graphOf(t, gaussian(200, 6), 5)
+	if dense := g.dense(); !mat.Equal(dense, dense.T()) || mat.Trace(dense) != 0 || mat.Sum(dense) != 2*200*5 {
+		t.Errorf("trace %g and sum %g, want a symmetric matrix with 0 and 2000", mat.Trace(dense), mat.Sum(dense))
 	}
-	labels, pieces := g.pieces(30)
-	j := newJudge(p, g, labels, pieces, 4)
-	groups, err := j.assemble(t.Context(), 4)
-	if err != nil || pieces != 30 || len(groups) != 4 {
-		t.Fatalf("%d pieces, %d groups, error %v", pieces, len(groups), err)
-	}
-	owners := j.owners(groups)
-	for at, group := range groups {
-		want := naiveCost(j, p, g, func(i int32) bool { return int(owners[labels[i]]) == at })
-		if math.Abs(group.cost-want) > 1e-5*want {
-			t.Errorf("group %d costs %g, want %g", at, group.cost, want)
+	nodes := []int{3, 7, 20, 21, 150, 199, int(g.Indices[g.Offsets[3]])}
+	selected, whole := g.Select(nodes).dense(), g.dense()
+	for a, i := range nodes {
+		for b, j := range nodes {
+			if selected.At(a, b) != whole.At(i, j) {
+				t.Errorf("the edge from %d to %d changed", i, j)
+			}
 		}
+	}
+}
+
+func TestSmoothIsAWalk(t *testing.T) {
+	p := gaussian(90, 3)
+	g := graphOf(t, p, 4)
+	walk, want := g.dense(), mat.NewDense(p.Rows, p.Dim, nil)
+	walk.Apply(func(i, _ int, v float64) float64 { return v / float64(g.Degrees[i]) }, walk)
+	want.Apply(func(i, f int, _ float64) float64 { return float64(p.Row(i)[f]) }, want)
+	want.Product(walk, walk, walk, mat.DenseCopyOf(want))
+	got := g.Smooth(p, 3)
+	for i := range p.Rows {
+		for f, v := range got.Row(i) {
+			if math.Abs(float64(v)-want.At(i, f)) > 1e-5 {
+				t.Fatalf("point %d is %v, want %v", i, got.Row(i), want.RawRowView(i))
+			}
+		}
+	}
+}
+
+func TestACutFindsGroupsOnAnyNumberOfThreads(t *testing.T) {
+	p, truth := gaussian(600, 8), slices.Repeat([]int32{0, 1, 2}, 200)
+	for i, group := range truth {
+		p.Row(i)[group] += 10
+	}
+	g := graphOf(t, p, 10)
+	if slices.Min(g.Reach()) != 200 || slices.Min(g.Agreement(truth)) < 0.999 || g.Between(truth, 3)[0][1] != 0 {
+		t.Fatal("the groups are not the graph's components")
+	}
+	var first []int32
+	for threads := 1; threads <= 3; threads++ {
+		embedding := must(g.Embed(t.Context(), threads, 40, seeded()))(t)
+		if first == nil {
+			first = must(embedding.Cut(t.Context(), 50, seeded()))(t)
+		}
+		if !slices.Equal(must(embedding.Cut(t.Context(), 50, seeded()))(t), first) {
+			t.Errorf("%d threads give another cut", threads)
+		}
+		if accuracy := cluster.Accuracy(truth, must(embedding.Cut(t.Context(), 3, seeded()))(t)); accuracy != 1 {
+			t.Errorf("accuracy %.3f", accuracy)
+		}
+	}
+}
+
+func TestGrowthEndsAtTheComponents(t *testing.T) {
+	p, truth := rings(3, 200)
+	levels := graphOf(t, p, 10).Grow([]int{12, 2})
+	if slices.Max(levels[0]) != 11 || cluster.Accuracy(truth, levels[1]) != 1 {
+		t.Errorf("%d parts, then accuracy %.3f", slices.Max(levels[0])+1, cluster.Accuracy(truth, levels[1]))
 	}
 }
 
 func TestTradeLowersTheNormalizedCut(t *testing.T) {
-	g, err := Neighbours(t.Context(), 1, gaussian(300, 3, 4), 6)
-	if err != nil {
-		t.Fatal(err)
-	}
-	labels := identity(300)
-	for i := range labels {
-		labels[i] %= 5
+	p, truth := rings(3, 200)
+	g, labels, rng := graphOf(t, p, 10), slices.Clone(truth), seeded()
+	for range 100 {
+		labels[rng.IntN(len(labels))] = rng.Int32N(3)
 	}
 	cut := func() (sum float64) {
-		coarse := g.contract(labels, 5)
-		for part, volume := range coarse.volumes() {
-			targets, weights := coarse.edges(part)
-			sum += 1 - float64(weights[slices.Index(targets, int32(part))])/volume
+		for part, row := range g.Between(labels, 3) {
+			sum += 1 - row[part]/(row[0]+row[1]+row[2])
 		}
 		return sum
 	}
 	before := cut()
-	if g.trade(labels, 5); cut() > before/2 {
-		t.Errorf("the cut went from %g to %g", before, cut())
+	if g.Trade(labels, 3); before < 0.3 || cut() > 1e-9 {
+		t.Errorf("the cut went from %v to %v", before, cut())
 	}
 }
 
-func TestPartitionFindsSheets(t *testing.T) {
-	for _, c := range []struct{ k, size, dim int }{{2, 150, 8}, {6, 150, 40}, {40, 30, 50}} {
-		p, truth := sheets(c.k, c.size, c.dim, 5)
-		if got := cluster.Accuracy(truth, partition(t, 2, p, c.k)); got < 0.95 {
-			t.Errorf("%+v: accuracy %.3f", c, got)
-		}
-	}
-}
-
-func TestPartitionIgnoresThreadsScaleAndPosition(t *testing.T) {
-	p, _ := sheets(5, 120, 20, 6)
-	want := partition(t, 1, p, 5)
-	for _, scale := range []float32{1, 1e-6, 1e6} {
-		moved := NewPoints(p.Rows, p.Dim)
-		for i := range p.Rows {
-			for f, v := range p.Row(i) {
-				moved.Row(i)[f] = scale * (v + 1)
-			}
-		}
-		if !slices.Equal(partition(t, 4, moved, 5), want) {
-			t.Errorf("scale %g changed the labels", scale)
-		}
-	}
-}
-
-func TestPartitionFillsEveryClusterOfAwkwardData(t *testing.T) {
-	for _, c := range []struct{ rows, distinct, dim, k int }{
-		{1, 1, 1, 1}, {2, 2, 1, 2}, {3, 3, 40, 2}, {9, 9, 2, 9}, {50, 1, 3, 4}, {60, 2, 3, 5}, {900, 60, 20, 3}, {100, 100, 1, 7},
-	} {
-		p, kinds := NewPoints(c.rows, c.dim), gaussian(c.distinct, c.dim, 7)
-		for i := range c.rows {
-			copy(p.Row(i), kinds.Row(i%c.distinct))
-		}
-		partition(t, 2, p, c.k)
-	}
-}
-
-func TestPartitionStopsWithItsContext(t *testing.T) {
+func TestWorkStopsWithItsContext(t *testing.T) {
 	ctx, cancel := context.WithCancel(t.Context())
 	cancel()
-	if _, err := Partition(ctx, 2, gaussian(100, 4, 8), 3); !errors.Is(err, context.Canceled) {
-		t.Errorf("got %v", err)
-	}
-}
-
-func TestSampleIsBoundedEvenAndSkipsEmptyRows(t *testing.T) {
-	rng := rand.New(rand.NewPCG(1, 2))
-	if got := Sample([]int32{0, -1, 2}, 2, rng); !slices.Equal(got, []int{0, 2}) {
-		t.Errorf("got %v", got)
-	}
-	rows := Sample(make([]int32, 100000), 10, rng)
-	if middle := rows[len(rows)/2]; len(slices.Compact(rows)) != sampleRows || middle < 48000 || middle > 52000 {
-		t.Errorf("%d rows with median %d", len(rows), middle)
-	}
-}
-
-func BenchmarkPartition(b *testing.B) {
-	p, _ := sheets(10, 1000, 60, 9)
-	for b.Loop() {
-		if _, err := Partition(b.Context(), 1, p, 10); err != nil {
-			b.Fatal(err)
-		}
+	p := gaussian(100, 4)
+	_, searching := p.Space().Nearest(ctx, 2, 3)
+	_, embedding := graphOf(t, p, 3).Embed(ctx, 2, 4, seeded())
+	if !errors.Is(searching, context.Canceled) || !errors.Is(embedding, context.Canceled) {
+		t.Errorf("%v, and %v", searching, embedding)
 	}
 }

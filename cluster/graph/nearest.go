@@ -3,99 +3,130 @@ package graph
 import (
 	"context"
 	"math"
+	"slices"
 
 	"jfa-pipe/internal/kernel"
+	"jfa-pipe/internal/panel"
 	"jfa-pipe/internal/parallel"
+	"jfa-pipe/sparse"
 )
 
-// A tile of scores is queryTile × baseTile, small enough to stay in cache.
 const (
-	queryTile = 64
-	baseTile  = 256
+	// A panel of queries meets tileRows rows at a time, so that their scores stay in cache.
+	tileRows = 96
+	// Most runs of this many rows hold no new neighbour, which one vector minimum shows.
+	runRows = 16
 )
 
-// Neighbour is another point and the squared distance to it.
+// Neighbour is another row and the squared distance to it.
 type Neighbour struct {
 	Index    int32
 	Distance float32
 }
 
-// Nearest returns for each point in turn its count nearest others, nearest first,
-// the lower index first among equals. The count must be below p.Rows. The search is
-// exact and its time quadratic, so large data must be sampled: see Sample.
-func Nearest(ctx context.Context, threads int, p Points, count int) ([]Neighbour, error) {
-	found := make([]Neighbour, p.Rows*count)
-	if count == 0 {
-		return found, nil
-	}
-	// With a 1 after each query, one product gives ‖b‖² − 2⟨q, b⟩.
-	depth := p.Dim + 1
-	tiles := (p.Rows + baseTile - 1) / baseTile
-	queries, base := make([]float32, p.Rows*depth), kernel.Alloc(tiles*baseTile*depth)
-	for i := range p.Rows {
-		copy(queries[i*depth:], p.Row(i))
-		queries[i*depth+p.Dim] = 1
-		column := base[i/baseTile*baseTile*depth+i%baseTile:]
-		for f, v := range p.Row(i) {
-			column[f*baseTile] = -2 * v
-		}
-		column[p.Dim*baseTile] = float32(squaredNorm(p.Row(i)))
-	}
-	for i := range found {
-		found[i].Distance = math.MaxFloat32
-	}
+// Neighbours holds for each row its nearest others, nearest first, the lower index first among equals.
+type Neighbours [][]Neighbour
 
-	scratch := make([][]float32, max(threads, 1))
-	parallel.For(threads, (p.Rows+queryTile-1)/queryTile, func(worker, block int) {
-		if ctx.Err() != nil {
-			return
+// Space is rows whose distances follow from their dot products and squared lengths.
+type Space struct {
+	squares []float32
+	width   int
+	// load writes row i, times gain, into a lane of a panel of the given width.
+	load func(queries []float32, lane, i int, gain float32)
+	// multiply sets scores to the product of the rows lo to hi with queries.
+	multiply func(scores, queries []float32, lo, hi int)
+}
+
+// Space is the points as they lie.
+func (p Points) Space() Space {
+	squares, stride := make([]float32, p.Rows), kernel.Pad(p.Dim)
+	for i := range squares {
+		squares[i] = p.Square(i)
+	}
+	return Space{squares, p.Dim, func(queries []float32, lane, i int, gain float32) {
+		for f, v := range p.Row(i) {
+			queries[f*kernel.Lanes+lane] = gain * v
 		}
-		if scratch[worker] == nil {
-			scratch[worker] = kernel.Alloc(queryTile * baseTile)
+	}, func(scores, queries []float32, lo, hi int) {
+		kernel.MatMul(scores, kernel.Lanes, p.Data[lo*stride:], stride, 1, queries, kernel.Lanes, hi-lo, kernel.Lanes, p.Dim, false)
+	}}
+}
+
+// UnitRows is rows of length 1. x may lack the columns that only one row uses.
+func UnitRows(x *sparse.CSR) Space {
+	return Space{slices.Repeat([]float32{1}, x.Rows), x.Cols, func(queries []float32, lane, i int, gain float32) {
+		indices, values := x.Row(i)
+		for e, j := range indices {
+			queries[int(j)*kernel.Lanes+lane] = gain * values[e]
 		}
-		scores, first := scratch[worker], block*queryTile
-		rows := min(queryTile, p.Rows-first)
-		for lo := 0; lo < p.Rows; lo += baseTile {
-			kernel.MatMul(scores, baseTile, queries[first*depth:], depth, 1, base[lo*depth:], baseTile, rows, baseTile, depth, false)
-			for q := range rows {
-				keepLowest(found[(first+q)*count:][:count], scores[q*baseTile:][:min(baseTile, p.Rows-lo)], lo, first+q)
+	}, func(scores, queries []float32, lo, hi int) {
+		kernel.SparseMul(scores, kernel.Lanes, x.Offsets[lo:hi+1], x.Indices, x.Values, queries)
+	}}
+}
+
+// NearestBytes is the memory that Nearest takes.
+func NearestBytes(rows, width, count, threads int) int64 {
+	return int64(rows)*int64(8*count+28) + 4*kernel.Lanes*int64(threads)*int64(width+tileRows)
+}
+
+// Nearest finds count neighbours for each row, which must be fewer than the rows.
+// The search is exact and its time quadratic, so large data must be sampled.
+func (s Space) Nearest(ctx context.Context, threads, count int) (Neighbours, error) {
+	rows := len(s.squares)
+	found := Neighbours(slices.Collect(slices.Chunk(slices.Repeat([]Neighbour{{Distance: math.MaxFloat32}}, rows*count), count)))
+	buffers := make([]struct{ queries, scores []float32 }, threads)
+	err := parallel.Try(ctx, threads, panel.Count(rows), func(worker, p int) error {
+		queries := kernel.Grow(&buffers[worker].queries, s.width*kernel.Lanes)
+		scores := kernel.Grow(&buffers[worker].scores, tileRows*kernel.Lanes)
+		first := p * kernel.Lanes
+		lists := found[first:min(first+kernel.Lanes, rows)]
+		worst := panel.Filled(math.MaxFloat32)
+		for lane := range lists {
+			s.load(queries, lane, first+lane, -2)
+		}
+		for lo := 0; lo < rows; lo += tileRows {
+			hi := min(lo+tileRows, rows)
+			s.multiply(scores, queries, lo, hi)
+			for run := lo; run < hi; run += runRows {
+				offer(lists, worst[:len(lists)], first, scores[(run-lo)*kernel.Lanes:], s.squares[run:min(run+runRows, hi)], run)
 			}
 		}
-		for i := first; i < first+rows; i++ {
-			measure(found[i*count:][:count], p, i)
+		for lane, list := range lists {
+			s.load(queries, lane, first+lane, 0)
+			for n := range list {
+				list[n].Distance = max(list[n].Distance+s.squares[first+lane], 0)
+			}
 		}
+		return nil
 	})
-	return found, ctx.Err()
+	return found, err
 }
 
-// keepLowest merges the scores of the points from offset on into the sorted list best.
-func keepLowest(best []Neighbour, scores []float32, offset, self int) {
-	worst := best[len(best)-1].Distance
-	for j, score := range scores {
-		if score < worst && offset+j != self {
-			insert(best, Neighbour{int32(offset + j), score})
-			worst = best[len(best)-1].Distance
+// offer shows a run of rows, the first being row offset, to the queries from first on.
+// Until the search ends, a Distance lacks the query's own squared length.
+func offer(lists Neighbours, worst []float32, first int, scores, squares []float32, offset int) {
+	var least kernel.Lane
+	var where [kernel.Lanes]int32
+	kernel.LaneArgMin(&least, &where, scores, squares, len(squares))
+	for lane, bar := range worst {
+		if least[lane] >= bar {
+			continue
 		}
+		for j, square := range squares {
+			if distance := scores[j*kernel.Lanes+lane] + square; distance < bar && offset+j != first+lane {
+				bar = insert(lists[lane], Neighbour{int32(offset + j), distance})
+			}
+		}
+		worst[lane] = bar
 	}
 }
 
-// insert puts n in its place in a sorted list, whose last entry drops out.
-func insert(list []Neighbour, n Neighbour) {
+// insert puts n in its place, drops the last neighbour and returns the new last distance.
+func insert(list []Neighbour, n Neighbour) float32 {
 	at := len(list) - 1
 	for ; at > 0 && list[at-1].Distance > n.Distance; at-- {
 		list[at] = list[at-1]
 	}
 	list[at] = n
-}
-
-// measure replaces scores, which cancel badly between close points, by true distances.
-func measure(best []Neighbour, p Points, i int) {
-	row := p.Row(i)
-	for at, n := range best {
-		n.Distance = 0
-		for f, v := range p.Row(int(n.Index)) {
-			n.Distance += (v - row[f]) * (v - row[f])
-		}
-		insert(best[:at+1], n)
-	}
+	return list[len(list)-1].Distance
 }

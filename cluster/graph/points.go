@@ -3,19 +3,12 @@ package graph
 import (
 	"math"
 
-	"gonum.org/v1/gonum/mat"
-
 	"jfa-pipe/internal/kernel"
+	"jfa-pipe/internal/panel"
 )
 
-const (
-	// Fewer directions than this are kept at their lengths, which are then a large part of what is known.
-	sphereDim = 12
-	// A direction with less than this share of the first one's variance is rounding error.
-	negligibleVariance = 1e-8
-)
-
-// Points is a row-major matrix whose rows start kernel.Pad(Dim) apart, with zeros between.
+// Points is a row-major matrix whose rows start kernel.Pad(Dim) apart, with zeros
+// between them and up to the end of the last panel.
 type Points struct {
 	Rows, Dim int
 	Data      []float32
@@ -23,93 +16,52 @@ type Points struct {
 
 // NewPoints returns rows points at the origin.
 func NewPoints(rows, dim int) Points {
-	return Points{Rows: rows, Dim: dim, Data: kernel.Alloc(rows * kernel.Pad(dim))}
+	return Points{Rows: rows, Dim: dim, Data: kernel.Alloc(panel.Count(rows) * kernel.Lanes * kernel.Pad(dim))}
 }
 
 // Row shares p's storage.
 func (p Points) Row(i int) []float32 { return p.Data[i*kernel.Pad(p.Dim):][:p.Dim] }
 
-// Embed returns up to dim principal components of p, half whitened so that the
-// first few do not decide every distance, with a mean squared norm of 1.
-func Embed(p Points, dim int) Points {
-	centred, covariance := centre(p)
-	var eigen mat.EigenSym
-	if !eigen.Factorize(covariance, true) {
-		return NewPoints(p.Rows, 1)
+// Select returns a copy of the given rows.
+func (p Points) Select(rows []int) Points {
+	selected := NewPoints(len(rows), p.Dim)
+	for n, i := range rows {
+		copy(selected.Row(n), p.Row(i))
 	}
-	var axes mat.Dense
-	eigen.VectorsTo(&axes)
-	variances := eigen.Values(nil) // ascending
-
-	kept, total := 0, 0.0
-	for last := p.Dim - 1; kept < min(dim, p.Dim) && variances[last-kept] > negligibleVariance*variances[last]; kept++ {
-		total += math.Sqrt(variances[last-kept])
-	}
-	if kept == 0 {
-		return NewPoints(p.Rows, 1)
-	}
-	out, stride := NewPoints(p.Rows, kept), kernel.Pad(kept)
-	projection := kernel.Alloc(p.Dim * stride)
-	for j := range kept {
-		axis := p.Dim - 1 - j
-		scale := 1 / math.Sqrt(math.Sqrt(variances[axis])*total)
-		for f := range p.Dim {
-			projection[f*stride+j] = float32(scale * axes.At(f, axis))
-		}
-	}
-	kernel.MatMul(out.Data, stride, centred.Data, kernel.Pad(p.Dim), 1, projection, stride, p.Rows, stride, p.Dim, false)
-	if kept >= sphereDim {
-		out.Normalize() // in many dimensions, points near the mean would be everyone's neighbours
-	}
-	return out
+	return selected
 }
 
-// centre returns p less its mean, and its covariance.
-func centre(p Points) (Points, *mat.SymDense) {
-	mean := make([]float64, p.Dim)
-	for i := range p.Rows {
-		for f, v := range p.Row(i) {
-			mean[f] += float64(v)
-		}
+// Panels returns a copy of the first dim coordinates, in the form that K-means takes.
+func (p Points) Panels(dim int) *panel.Matrix {
+	m, stride := panel.New(p.Rows, dim), kernel.Pad(p.Dim)
+	for n := range panel.Count(p.Rows) {
+		kernel.ToPanel(m.Panel(n), p.Data[n*kernel.Lanes*stride:], stride, dim)
 	}
-	centred := NewPoints(p.Rows, p.Dim)
-	for i := range p.Rows {
-		row := centred.Row(i)
-		for f, v := range p.Row(i) {
-			row[f] = float32(float64(v) - mean[f]/float64(p.Rows))
-		}
-	}
+	return m
+}
 
-	const chunk = 128 // rows summed in float32 at a time
-	stride := kernel.Pad(p.Dim)
-	gram, covariance := kernel.Alloc(stride*stride), make([]float64, p.Dim*p.Dim)
-	for lo := 0; lo < p.Rows; lo += chunk {
-		kernel.Gram(gram, centred.Data[lo*stride:], stride, p.Dim, min(chunk, p.Rows-lo))
-		for f := range p.Dim {
-			for g := range p.Dim {
-				covariance[f*p.Dim+g] += float64(gram[f*stride+g]) / float64(p.Rows)
-			}
-		}
+// Square is the squared length of point i.
+func (p Points) Square(i int) (sum float32) {
+	for _, v := range p.Row(i) {
+		sum += v * v
 	}
-	return centred, mat.NewSymDense(p.Dim, covariance)
+	return sum
 }
 
 // Normalize puts the points on the unit sphere, but for any at the origin.
 func (p Points) Normalize() {
 	for i := range p.Rows {
-		row := p.Row(i)
-		if norm := math.Sqrt(squaredNorm(row)); norm > 0 {
-			for f, v := range row {
-				row[f] = float32(float64(v) / norm)
-			}
+		row, shrink := p.Row(i), inverseRoot(p.Square(i))
+		for f := range row {
+			row[f] *= shrink
 		}
 	}
 }
 
-func squaredNorm(row []float32) float64 {
-	var sum float64
-	for _, v := range row {
-		sum += float64(v) * float64(v)
+// inverseRoot is 1/√square, or 0 for a vector too short to have a direction.
+func inverseRoot(square float32) float32 {
+	if square < 1e-30 {
+		return 0
 	}
-	return sum
+	return float32(1 / math.Sqrt(float64(square)))
 }

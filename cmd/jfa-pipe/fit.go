@@ -20,12 +20,12 @@ func fitCommand() *cli.Command {
 		Usage:     "factor and cluster the input, and write a run folder",
 		UsageText: "jfa-pipe fit INPUT... --out DIR -k K [flags]",
 		Description: `INPUT is a Parquet or Arrow file, a folder, a glob, or - for standard input.
-Standard output is one line of JSON. Each flag can also be set as JFA_<FLAG>.
+Rescaled output is one line of JSON. Each flag can also be set as JFA_<FLAG>.
 
 Examples:
   jfa-pipe fit docs.parquet --tfidf -k 20 --out run
   jfa-pipe fit counts.parquet --row doc --col term --value count --tfidf -k 5..30 --out run
-  jfa-pipe fit digits.parquet --method jnks -k 10 --truth label --out run
+  jfa-pipe fit embeddings.parquet --method auto -k 10 --truth label --out run
   jfa-pipe fit today/ --tfidf --init-from run --out run --overwrite
   jfa-pipe fit mail.parquet --row from --col to --slab month --value n --log2 -k 5 --out run`,
 		Flags: append([]cli.Flag{
@@ -35,9 +35,9 @@ Examples:
 
 			&cli.BoolFlag{Name: "tfidf", Category: "Input weighting:", DisableDefaultText: true, Usage: "the values are counts: turn them into tf-idf"},
 			&cli.BoolFlag{Name: "log2", Category: "Input weighting:", DisableDefaultText: true, Usage: "first turn each count x into log2(x)+1"},
-			&cli.StringFlag{Name: "weighting", Category: "Input weighting:", Value: "auto", Usage: "scale the rows by `NAME`: auto, none, l2 or ncut"},
+			&cli.StringFlag{Name: "weighting", Category: "Input weighting:", Value: "auto", Usage: "prepare the rows by `NAME`: auto, none, l2, ncut, hellinger, centred or rescaled"},
 
-			&cli.StringFlag{Name: "method", Category: modelFlags, DefaultText: "jnkm, or jtkm for a tensor", Usage: "`NAME`: jnkm, jnks, jvkm, jvks, jtkm or jtks"},
+			&cli.StringFlag{Name: "method", Category: modelFlags, DefaultText: "jnkm, or jtkm for a tensor", Usage: "`NAME`: auto, which suits the data, or jnkm, jnks, jvkm, jvks, jtkm or jtks"},
 			&cli.IntFlag{Name: "rank", Category: modelFlags, DefaultText: "suits the method and K", Usage: "number of factors `F`"},
 			&cli.Float64Flag{Name: "lambda", Category: modelFlags, DefaultText: byMethod, Usage: "`WEIGHT` of the pull to the clusters; 0 factors first, then clusters"},
 			&cli.Float64Flag{Name: "mu", Category: modelFlags, DefaultText: byMethod, Usage: "`WEIGHT` of the pull of H's rows to unit length"},

@@ -21,13 +21,15 @@ type Result struct {
 	Positive []float64
 }
 
-// Width is the number of floats that SVD holds for each row and each column.
-func Width(rank int) int { return kernel.Pad(rank + oversampling) }
+func widthFor(rank int) int { return kernel.Pad(rank + oversampling) }
+
+// Bytes is the memory that SVD takes.
+func Bytes(rows, cols, rank int) int64 { return 4 * int64(rows+cols) * int64(widthFor(rank)) }
 
 // SVD finds rank components with the given number of passes, each a product with X and one with Xᵀ.
 func SVD(ctx context.Context, x *sparse.Matrix, rank, passes, threads int, rng *rand.Rand) (*Result, error) {
 	rows, cols := x.Dims()
-	width := Width(rank)
+	width := widthFor(rank)
 	u, v := NewTall(rows, width, threads), NewTall(cols, width, threads)
 	for i := range rows * width {
 		u.Data[i] = 2*rng.Float32() - 1

@@ -1,0 +1,167 @@
+package start
+
+import (
+	"context"
+	"math"
+	"slices"
+
+	"jfa-pipe/cluster/prior"
+	"jfa-pipe/internal/kernel"
+	"jfa-pipe/internal/lowrank"
+	"jfa-pipe/sparse"
+)
+
+// Pulls, as multiples of the stiffness. At 1 a row ends about halfway between its best fit and its cluster.
+const (
+	// Columns that stand for groups need a firm pull, or they would move to where the squared error is.
+	firmPull = 10
+	// Columns that span the data should follow the data.
+	softPull = 0.3
+	// The factors of a planted model are what is wanted, and any pull biases them.
+	faintPull = 0.05
+)
+
+// basis is a first W, with rows kernel.Pad(rank) apart.
+type basis struct {
+	w            []float32
+	pull         float64
+	groupColumns bool
+	// planted reports that the data follow the factor model, so that H shows the groups better than X does.
+	planted bool
+}
+
+// chooseBasis suits W to the method and the sample. It may lower r's rank and dimensions where those are free.
+func chooseBasis(ctx context.Context, s *sample, r *Request) (basis, error) {
+	if s.documents != nil && r.Dims == nil && r.Rank == r.Clusters {
+		return groupMeans(ctx, s, r)
+	}
+	spectrum, err := s.decompose(ctx, r.Rank)
+	if err != nil {
+		return basis{}, err
+	}
+	if r.VolMin {
+		return simplex(ctx, s, r, spectrum)
+	}
+	evident := spectrum.evidentRank()
+	if r.Dims != nil {
+		if evident > 0 { // spare components would let a row be written in many ways, which blurs the subspaces
+			r.lowerRank(evident)
+		}
+		r.lowerDims(spectrum.widestDim())
+		w, err := subspaceNMF(ctx, s, *r, spectrum)
+		return basis{w: w, pull: softPull, planted: evident > 0 || spectrum.fallsAfter(r.Rank)}, err
+	}
+
+	if r.Rank == spectrum.cols && !s.x.Signed() {
+		return basis{w: identity(r.Rank), pull: softPull}, nil
+	}
+	if r.Rank == r.Clusters {
+		negative, err := s.negativeShare(ctx)
+		if err != nil {
+			return basis{}, err
+		}
+		const noise = 0.25 // more is not just noise on a nonnegative product
+		if negative > noise || (evident == 0 || evident > r.Rank) && !spectrum.fallsAfter(r.Rank) {
+			return groupMeans(ctx, s, r)
+		}
+		if evident > 0 {
+			r.lowerRank(evident)
+		}
+	}
+	w, err := sampleNMF(ctx, s, *r, 50, 200)
+	return basis{w: w, pull: faintPull, planted: s.documents == nil}, err
+}
+
+// basisBytes is the memory that chooseBasis takes at most: a spectrum, and NMF of the sample.
+func basisBytes(sample sparse.Stats, r Request) int64 {
+	w := 4 * int64(sample.UsedCols) * int64(kernel.Pad(r.Rank))
+	if TextLike(sample) && r.Rank == r.Clusters {
+		return w
+	}
+	return w + lowrank.Bytes(sample.Rows, sample.UsedCols, spectrumRank(r.Clusters, r.Rank)) + r.Bytes([]int{sample.Rows, sample.UsedCols}, r.Rank)
+}
+
+// lowerRank keeps room for the subspaces, or lowers those too if they are free.
+func (r *Request) lowerRank(rank int) {
+	if r.Dims != nil && !r.FreeDims {
+		rank = max(rank, slices.Max(r.Dims)+2)
+	}
+	if r.FreeRank && rank < r.Rank {
+		r.Rank = rank
+		r.lowerDims(max(rank/2, 1))
+		if r.VolMin {
+			r.lowerDims(max(rank-2, 0))
+		}
+	}
+}
+
+func (r *Request) lowerDims(dim int) {
+	if r.FreeDims && r.Dims != nil && dim < r.Dims[0] {
+		r.Dims = slices.Repeat([]int{dim}, r.Clusters)
+	}
+}
+
+// identity makes each feature a component. At full rank that fits
+// exactly, and any other exact W would only distort the distances in H.
+func identity(rank int) []float32 {
+	w := make([]float32, rank*kernel.Pad(rank))
+	for f := range rank {
+		w[f*kernel.Pad(rank)+f] = 1
+	}
+	return w
+}
+
+// negativeShare is the share of the sample's squared norm that its negative entries hold.
+func (s *sample) negativeShare(ctx context.Context) (share float64, err error) {
+	if !s.x.Signed() {
+		return 0, nil
+	}
+	var total float64
+	err = s.x.EachBlock(ctx, func(_ int, x *sparse.CSR) error {
+		for _, v := range x.Values {
+			share += float64(min(v, 0)) * float64(v)
+			total += float64(v) * float64(v)
+		}
+		return nil
+	})
+	return share / total, err
+}
+
+// groupMeans makes each column the mean of a group's core, or for NMF the direction of its positive part.
+// NMF from a neutral start would split the large groups and lump the small.
+func groupMeans(ctx context.Context, s *sample, r *Request) (basis, error) {
+	groups, err := s.partition(ctx)
+	if err != nil {
+		return basis{}, err
+	}
+	core, k, stride := s.core(groups), r.Clusters, kernel.Pad(r.Clusters)
+	_, cols := s.x.Dims()
+	w, sizes := kernel.Alloc(cols*stride), prior.Sizes(core, k)
+	err = s.x.TransMul(ctx, r.Threads, w, stride, func(start int, members []float32) {
+		clear(members)
+		for lane, g := range core[start:min(start+kernel.Lanes, len(core))] {
+			if g >= 0 {
+				members[lane*stride+int(g)] = 1 / float32(sizes[g])
+			}
+		}
+	}, nil)
+	gains := slices.Repeat([]float64{s.x.Unit()}, k)
+	if !r.VolMin {
+		clear(gains)
+		for row := range slices.Chunk(w, stride) {
+			for g := range gains {
+				row[g] = max(row[g], 0)
+				gains[g] += float64(row[g]) * float64(row[g])
+			}
+		}
+		for g, square := range gains {
+			gains[g] = 1 / math.Sqrt(max(square, 1e-60))
+		}
+	}
+	for row := range slices.Chunk(w, stride) {
+		for g, gain := range gains {
+			row[g] = float32(float64(row[g]) * gain)
+		}
+	}
+	return basis{w: w, pull: firmPull, groupColumns: true}, err
+}

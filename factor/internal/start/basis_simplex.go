@@ -1,0 +1,86 @@
+package start
+
+import (
+	"context"
+	"math"
+	"slices"
+
+	"jfa-pipe/internal/kernel"
+	"jfa-pipe/internal/sisal"
+)
+
+const (
+	// SISAL works on a few thousand rows, and goes astray among many vertices.
+	sisalRows    = 2000
+	maxSISALRank = 32
+)
+
+// simplex is VolMin's W. Mixtures of as many vertices as the rank get the least simplex around them.
+// For any other data that would only distort the distances in H, so they get a regular one.
+func simplex(ctx context.Context, s *sample, r *Request, spectrum *spectrum) (basis, error) {
+	if s.documents != nil || !showsMixtures(spectrum, *r, s.x.Signed()) {
+		w := regularSimplex(spectrum, r, s.x.Unit())
+		return basis{w: w, pull: softPull}, nil
+	}
+	x, err := s.whole.Select(ctx, draw(slices.Clone(s.rows), sisalRows, r.Rng))
+	if err != nil {
+		return basis{}, err
+	}
+	w, _, err := sisal.RobustVertices(ctx, x, r.Rank, r.Threads, r.Rng)
+	return basis{w: w, pull: firmPull, planted: true}, err
+}
+
+// showsMixtures reports whether the singular values end where those of mixtures of r.Rank vertices would.
+func showsMixtures(spectrum *spectrum, r Request, signed bool) bool {
+	evident := spectrum.evidentRank()
+	switch {
+	case r.Rank > maxSISALRank:
+		return false
+	case r.Rank == spectrum.cols: // there is no further singular value to show a fall
+		return !signed
+	case r.Dims == nil && evident > 0 && evident < r.Rank: // spare vertices do little harm to centres
+		return 2*evident <= spectrum.cols
+	}
+	return evident == r.Rank || spectrum.fallsAfter(r.Rank)
+}
+
+// regularSimplex encloses nearly all of the sample in its leading principal components.
+func regularSimplex(spectrum *spectrum, r *Request, unit float64) []float32 {
+	const enclosed = 0.99
+	c := principalOf(spectrum.scores())
+	r.lowerRank(max(len(c.variances)+1, 2))
+	rank, dim := r.Rank, min(r.Rank-1, len(c.variances))
+	// The cosine basis is orthonormal, sums to zero, and spreads each component over all vertices.
+	corners := make([]float64, rank*dim)
+	for at := range corners {
+		corners[at] = math.Sqrt(2/float64(rank)) * math.Cos(math.Pi*float64(at%dim+1)*(float64(at/dim)+0.5)/float64(rank))
+	}
+	// A point z has the proportions 1/rank + corners·z/size, none of which may be negative.
+	points, sizes := c.project(dim, func(int) float64 { return 1 }), make([]float64, min(spectrum.rows, sisalRows))
+	for n := range sizes {
+		z := points.Row(n * spectrum.rows / len(sizes))
+		for vertex := range rank {
+			var along float64
+			for g, corner := range corners[vertex*dim:][:dim] {
+				along += corner * float64(z[g])
+			}
+			sizes[n] = max(sizes[n], -along*float64(rank))
+		}
+	}
+	slices.Sort(sizes)
+	size, stride := sizes[int(enclosed*float64(len(sizes)))], kernel.Pad(rank)
+
+	vertices := kernel.Alloc(len(c.mean) * stride) // among the singular vectors
+	for f, mean := range c.mean {
+		for vertex := range rank {
+			value := mean
+			for g, corner := range corners[vertex*dim:][:dim] {
+				value += size * corner * c.axes.At(f, g)
+			}
+			vertices[f*stride+vertex] = float32(value * unit)
+		}
+	}
+	w := kernel.Alloc(spectrum.cols * stride)
+	kernel.MatMul(w, stride, spectrum.V, kernel.Pad(len(c.mean)), 1, vertices, stride, spectrum.cols, stride, len(c.mean), false)
+	return w
+}

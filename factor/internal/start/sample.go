@@ -1,0 +1,139 @@
+package start
+
+import (
+	"context"
+	"math"
+	"math/rand/v2"
+	"slices"
+
+	"jfa-pipe/factor/internal/solver"
+	"jfa-pipe/internal/kernel"
+	"jfa-pipe/sparse"
+)
+
+const (
+	// Each entry of a sample of documents meets every row in the neighbour search, and every group
+	// about groupCost times afterwards. They get this many such meetings, or a share of their rows if that is more.
+	searchBudget, groupCost, sampleShare = 1.7e9, 200, 0.4
+	maxSample                            = 12288
+	sampleEntries                        = 1 << 22
+	// Whatever it costs, a sample has this many rows to a cluster.
+	rowsPerCluster = 12
+)
+
+// sample is the rows that a start works on. Its size is bounded, which keeps the start linear in the rows.
+type sample struct {
+	whole *sparse.Matrix
+	rows  []int          // ascending
+	x     *sparse.Matrix // those rows
+	*view
+	// leftOut are rows of the whole that belong nowhere.
+	leftOut []int
+
+	clusters, threads int
+	rng               *rand.Rand
+	spectrum          *spectrum // nil until needed
+	groups            []int32   // likewise
+}
+
+// TextLike reports whether a matrix is nonnegative, and so sparse that its rows
+// differ more in which columns they use than in the sizes of their values.
+func TextLike(x sparse.Stats) bool {
+	const density = 0.15
+	return !x.Signed && float64(x.NNZ) <= density*float64(x.Rows)*float64(x.UsedCols)
+}
+
+// StatsOf describes the rows of x that are not empty.
+func StatsOf(x *sparse.Matrix) sparse.Stats {
+	_, cols := x.Dims()
+	stats := sparse.Stats{Cols: cols, UsedCols: cols, NNZ: x.NNZ(), Signed: x.Signed()}
+	for _, square := range x.RowSquares() {
+		if square > 0 {
+			stats.Rows++
+		}
+	}
+	return stats
+}
+
+// sampleSize is the most rows worth drawing from a matrix whose rows are all usable.
+func sampleSize(x sparse.Stats, k int) int {
+	length := max(float64(x.NNZ)/float64(max(x.Rows, 1)), 1)
+	size := min(maxSample, int(sampleEntries/length))
+	if TextLike(x) {
+		half := float64(groupCost*k) / 2
+		size = min(size, max(int(math.Sqrt(searchBudget/length+half*half)-half), int(sampleShare*float64(x.Rows))))
+	}
+	return min(x.Rows, max(size, rowsPerCluster*k))
+}
+
+// sampleBytes is the memory that drawing a sample from so many rows takes, and its copy.
+func sampleBytes(rows int, sample sparse.Stats) int64 { return 16*int64(rows) + 14*sample.NNZ }
+
+// drawSample returns a sample without strays, and with its view.
+func drawSample(ctx context.Context, x *sparse.Matrix, r Request) (*sample, error) {
+	s := &sample{whole: x, clusters: r.Clusters, threads: r.Threads, rng: r.Rng}
+	usable, giants := splitByLength(x.RowSquares(), r.Clusters)
+	stats := StatsOf(x)
+	s.rows, s.leftOut = draw(usable, sampleSize(stats, r.Clusters), r.Rng), giants
+	err := s.load(ctx)
+	if err != nil {
+		return nil, err
+	}
+	if TextLike(stats) {
+		s.view, err = s.documentView(ctx)
+	} else {
+		s.view, err = s.pointView(ctx, r)
+	}
+	if err != nil {
+		return nil, err
+	}
+	return s, s.dropStrays(ctx)
+}
+
+// draw picks up to size of the rows, in order. Each row's lot depends on its number
+// alone, so a few rows more or less leave the rest of the sample as it was.
+func draw(rows []int, size int, rng *rand.Rand) []int {
+	seed := rng.Uint64()
+	if len(rows) <= size {
+		return rows
+	}
+	lot := func(i int) uint64 { return rand.NewPCG(seed, uint64(i)*0x9e3779b97f4a7c15).Uint64() }
+	lots := make([]uint64, len(rows))
+	for n, i := range rows {
+		lots[n] = lot(i)
+	}
+	slices.Sort(lots)
+	return slices.Clone(slices.DeleteFunc(rows, func(i int) bool { return lot(i) > lots[size-1] }))
+}
+
+// load copies s.rows into s.x.
+func (s *sample) load(ctx context.Context) (err error) {
+	const batch = 256
+	var b sparse.Builder
+	for rows := range slices.Chunk(s.rows, batch) {
+		part, err := s.whole.Select(ctx, rows)
+		if err != nil {
+			return err
+		}
+		if err := b.Append(part); err != nil {
+			return err
+		}
+	}
+	s.spectrum = nil
+	s.x, _, err = b.Finish(ctx, sparse.FinishOptions{Threads: s.threads})
+	return err
+}
+
+// factors returns the whole matrix's factors for the given W, whose rows are kernel.Pad(rank) apart.
+func (s *sample) factors(ctx context.Context, r Request, w []float32) (*solver.Factors, error) {
+	f := solver.New(solver.Matrix{Matrix: s.whole}, r.Form, r.Rank, r.Threads, s.leftOut[:s.leftOutUnder(r)])
+	f.Set(1, w, kernel.Pad(r.Rank))
+	return f, f.SolveRows(ctx)
+}
+
+func (s *sample) leftOutUnder(r Request) int {
+	if r.Unconstrained {
+		return 0
+	}
+	return len(s.leftOut)
+}

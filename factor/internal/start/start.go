@@ -1,0 +1,150 @@
+package start
+
+import (
+	"context"
+	"math/rand/v2"
+	"slices"
+
+	"jfa-pipe/cluster/prior"
+	"jfa-pipe/factor/internal/solver"
+	"jfa-pipe/internal/panel"
+	"jfa-pipe/sparse"
+)
+
+const (
+	kMeansSeedings = 10
+	lloydRounds    = 100
+)
+
+// Request describes the model to start.
+type Request struct {
+	solver.Form
+	Clusters, Rank int
+	Dims           []int // of each cluster's subspace; nil if clusters are points
+	// FreeRank and FreeDims make those upper limits, which the start lowers to suit the data.
+	FreeRank, FreeDims bool
+	// Unconstrained keeps every row in the fit, and anchors none.
+	Unconstrained bool
+	Restart       int
+	Threads       int
+	Rng           *rand.Rand
+}
+
+// Hold is how the loop should keep what a start has found.
+type Hold struct {
+	// Pull is λ as a multiple of the factors' stiffness.
+	Pull float64
+	// GroupColumns reports that each column of W stands for a cluster.
+	GroupColumns bool
+	// Anchor reports that the rows of the sample keep their clusters where their neighbours agree.
+	Anchor bool
+}
+
+// Start is every variable of a fit.
+type Start struct {
+	*solver.Factors
+	Dims []int
+	Hold
+	// LeftOut counts the rows that belong nowhere, and take no part in the fit.
+	LeftOut int
+}
+
+// Matrix starts a fit of x from a partition of a sample.
+func Matrix(ctx context.Context, x *sparse.Matrix, r Request) (*Start, error) {
+	s, err := drawSample(ctx, x, r)
+	if err != nil {
+		return nil, err
+	}
+	b, err := chooseBasis(ctx, s, &r)
+	if err != nil {
+		return nil, err
+	}
+	f, err := s.factors(ctx, r, b.w)
+	if err != nil {
+		return nil, err
+	}
+	h := f.Primary().Points.Select(s.rows)
+	groups, anchor := []int32(nil), !b.planted
+	if b.planted && r.Dims == nil {
+		groups, err = kMeans(ctx, r.Threads, h, r.Clusters, kMeansSeedings, r.Rng)
+	} else if groups, err = s.partition(ctx); err == nil && r.Dims != nil {
+		var replaced bool
+		groups, replaced, err = r.shapeSubspaces(ctx, h, groups, b.planted)
+		anchor = anchor && !replaced
+	}
+	if err != nil {
+		return nil, err
+	}
+	if anchor {
+		groups = s.core(groups)
+	}
+	r.adopt(f.Primary(), h, s.rows, groups, anchor && !r.Unconstrained)
+	return &Start{Factors: f, Dims: r.Dims, Hold: Hold{b.pull, b.groupColumns, anchor && !r.Unconstrained}, LeftOut: s.leftOutUnder(r)}, nil
+}
+
+// MatrixBytes is the memory that Matrix or Refit takes beyond the factors that it returns.
+func MatrixBytes(x sparse.Stats, r Request) int64 {
+	rows := sampleSize(x, r.Clusters)
+	sample := sparse.Stats{Rows: rows, UsedCols: x.UsedCols, NNZ: int64(float64(x.NNZ) * float64(rows) / float64(max(x.Rows, 1))), Signed: x.Signed}
+	return sampleBytes(x.Rows, sample) + viewBytes(sample, r) + consensusBytes(r.Clusters) + basisBytes(sample, r)
+}
+
+func (r Request) newClusters() prior.Prior { return prior.New(r.Clusters, r.Rank, r.Dims) }
+
+// adopt fits m's clusters to the groups of some of its rows, whose points are h, and gives
+// every other row its nearest. A group of -1 leaves a row among the others.
+func (r Request) adopt(m *solver.Mode, h *panel.Matrix, rows []int, groups []int32, anchor bool) {
+	m.Clusters = r.newClusters()
+	m.Clusters.Update(r.Threads, h, panel.NewLabels(groups))
+	m.Relabel(r.Threads)
+	r.place(m, rows, groups, anchor)
+}
+
+// place moves some of m's rows to their groups, but for those of -1, and refits the clusters.
+func (r Request) place(m *solver.Mode, rows []int, groups []int32, anchor bool) {
+	for n, i := range rows {
+		if groups[n] < 0 || m.Labels[i] < 0 {
+			continue
+		}
+		if m.Labels[i] = groups[n]; anchor {
+			m.Anchor(i)
+		}
+	}
+	prior.Repair(r.Threads, m.Clusters, m.Points, m.Labels)
+	m.FitClusters(r.Threads)
+}
+
+// kMeans is the best of several k-means++ seedings.
+func kMeans(ctx context.Context, threads int, points *panel.Matrix, k, seedings int, rng *rand.Rand) ([]int32, error) {
+	labels := panel.NewLabels(make([]int32, points.Rows))
+	_, _, err := prior.BestOf(ctx, threads, prior.New(k, points.Rank, nil), points, labels, seedings, lloydRounds, rng)
+	return labels[:points.Rows], err
+}
+
+// seedClusters clusters all of m's rows from the best of several k-means++ seedings.
+func (r Request) seedClusters(ctx context.Context, m *solver.Mode) (err error) {
+	m.Clusters, m.Scatter, err = prior.BestOf(ctx, r.Threads, r.newClusters(), m.Points, m.Labels, kMeansSeedings, lloydRounds, r.Rng)
+	return err
+}
+
+func upTo(n int) []int { return where(n, func(int) bool { return true }) }
+
+// where lists the numbers below n that pass a test.
+func where(n int, test func(i int) bool) (passed []int) {
+	for i := range n {
+		if test(i) {
+			passed = append(passed, i)
+		}
+	}
+	return passed
+}
+
+func pick[T any](items []T, places []int) []T {
+	picked := make([]T, len(places))
+	for n, i := range places {
+		picked[n] = items[i]
+	}
+	return picked
+}
+
+func median(values []float32) float32 { return slices.Sorted(slices.Values(values))[len(values)/2] }

@@ -20,8 +20,8 @@ const (
 	fewColumns = 50
 	// More are too, if the widest has this many times the range of the median one.
 	unlikeRanges = 4
-	// Counts are mostly small: the largest are this many times the typical one.
-	heavyTail = 10
+	// Counts are mostly small: a row's largest is this many times the typical one.
+	heavyTail = 6
 	// An offset of this many times the columns' ranges leaves float32 too few digits for what varies.
 	swampingOffset = 3
 	// So does one value of this many times the rest.
@@ -78,7 +78,7 @@ func lookAt(builder *sparse.Builder, tfidf bool) (look, error) {
 	switch {
 	case l.columns < fewColumns:
 		l.kind = measurements
-	case !l.signed && (survey.Whole || density < 0.5) && survey.Tail > heavyTail*survey.Typical && density < 1:
+	case !l.signed && (survey.Whole || density < 0.5) && survey.Peak > heavyTail*survey.Typical && density < 1:
 		l.kind = counts
 	case unlike:
 		l.kind = measurements

@@ -16,8 +16,8 @@ const (
 type Survey struct {
 	// Of each column, zeros included: the value with 2.5% of the rows below it, the median, and that with 2.5% above.
 	Low, Median, High []float64
-	// Of the nonzero values' sizes: the median, that with one in a thousand above it, and the largest in any row.
-	Typical, Tail, Largest float64
+	// Of the nonzero values' sizes: the median, the median of each row's largest, and the largest in any row.
+	Typical, Peak, Largest float64
 	// Whole reports that the values are whole numbers.
 	Whole bool
 
@@ -33,7 +33,7 @@ func (b *Builder) Survey() (*Survey, error) {
 	cols := len(b.counts)
 	s := &Survey{Whole: true, Largest: float64(b.largest), columns: make([][]float32, cols)}
 	wanted := min(max(int(surveyEntries*float64(b.rows)/float64(max(b.entries, 1))), leastSurveyed), surveyRows, b.rows)
-	var sizes []float32
+	var sizes, peaks []float32
 	var buf buffers
 	for n := range wanted {
 		// The golden ratio's jitter keeps the rows from falling in step with a period in the data.
@@ -47,10 +47,13 @@ func (b *Builder) Survey() (*Survey, error) {
 			s.columns[indices[e]], sizes = append(s.columns[indices[e]], v), append(sizes, max(v, -v))
 			s.Whole = s.Whole && float64(v) == math.Trunc(float64(v))
 		}
-		s.rows += min(len(values), 1)
+		if len(values) > 0 {
+			s.rows, peaks = s.rows+1, append(peaks, slices.Max(sizes[len(sizes)-len(values):]))
+		}
 	}
 	if slices.Sort(sizes); len(sizes) > 0 {
-		s.Typical, s.Tail = float64(sizes[len(sizes)/2]), float64(sizes[(len(sizes)-1)*999/1000])
+		slices.Sort(peaks)
+		s.Typical, s.Peak = float64(sizes[len(sizes)/2]), float64(peaks[len(peaks)/2])
 	}
 	s.Low, s.Median, s.High = make([]float64, cols), make([]float64, cols), make([]float64, cols)
 	tail := int(math.Ceil(0.025 * float64(max(s.rows-20, 0))))

@@ -19,30 +19,34 @@ const (
 
 // shapeSubspaces lowers r's subspace dimension, if that is free, to what the groups of h need.
 // It returns those groups, or reports that flats which fit far better have replaced them.
-func (r *Request) shapeSubspaces(ctx context.Context, h *panel.Matrix, groups []int32, planted bool) (_ []int32, replaced bool, err error) {
-	labels := r.matchDims(h, panel.NewLabels(groups))
-	shaped, err := r.challenge(ctx, h, labels, planted)
-	if limit := r.Dims[0]; err == nil && r.FreeDims && limit > 0 && r.Clusters > 1 {
-		// Groups that crossing subspaces have misled ask for too few dimensions to put them right,
-		// so the flats get their chance at the most and at the dimension that the groups ask for.
-		wide, narrow := shaped, *r
-		dim, _ := r.clearestDim(h, labels, limit)
-		narrow.lowerDims(dim)
-		if shaped, err = narrow.challenge(ctx, h, labels, planted); err != nil {
+func (r *Request) shapeSubspaces(ctx context.Context, h *panel.Matrix, groups []int32) (_ []int32, replaced bool, err error) {
+	labels, limit := r.matchDims(h, panel.NewLabels(groups)), r.Dims[0]
+	if !r.FreeDims || limit == 0 || r.Clusters == 1 {
+		shaped, err := r.challenge(ctx, h, labels)
+		if err != nil {
 			return nil, false, err
 		}
-		if !slices.Equal(wide, labels) {
-			_, narrowDoubt := r.clearestDim(h, shaped, dim)
-			if wideDim, wideDoubt := r.clearestDim(h, wide, limit); wideDoubt < farClearer*narrowDoubt {
-				shaped, dim = wide, wideDim
-			}
+		return shaped[:h.Rows], !slices.Equal(shaped, labels), nil
+	}
+	dim, doubt := r.clearestDim(h, labels, limit)
+	shaped, bar := labels, farClearer*doubt
+	// Groups that crossing subspaces have misled ask for the wrong dimension, so the flats try others too.
+	for _, tried := range slices.Compact(slices.Sorted(slices.Values([]int{1, min(2, limit), max(dim, 1), limit}))) {
+		trial := *r
+		trial.lowerDims(tried)
+		rival, err := trial.challenge(ctx, h, labels)
+		if err != nil {
+			return nil, false, err
 		}
-		r.lowerDims(dim)
+		if slices.Equal(rival, labels) {
+			continue
+		}
+		if rivalDim, rivalDoubt := r.clearestDim(h, rival, tried); rivalDoubt < bar {
+			shaped, dim, bar, replaced = rival, rivalDim, farClearer*rivalDoubt, true
+		}
 	}
-	if err != nil {
-		return nil, false, err
-	}
-	return shaped[:h.Rows], !slices.Equal(shaped, labels), nil
+	r.lowerDims(dim)
+	return shaped[:h.Rows], replaced, nil
 }
 
 // clearestDim returns the dimension, up to limit, at which subspaces fitted to two thirds

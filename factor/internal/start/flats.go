@@ -14,19 +14,14 @@ const (
 	rivalBudget = 3e7
 	maxRivals   = 4
 	rivalRounds = 30
-	// The share of the graph partition's cost that a rival must get below. Where the data follow the model, its cost can be trusted.
-	rivalMargin, plantedMargin = 0.6, 0.99
+	rivalMargin = 0.6 // the share of the graph partition's cost that a rival must get below
 	// A rival is chosen from this many local subspaces for each cluster.
 	flatsPerCluster = 4
 )
 
 // challenge returns labels, or a partition whose K-subspaces cost is far lower.
 // Neighbours mislead where subspaces cross; elsewhere a slightly lower cost says little.
-func (r *Request) challenge(ctx context.Context, sample *panel.Matrix, labels []int32, planted bool) ([]int32, error) {
-	margin := rivalMargin
-	if planted {
-		margin = plantedMargin
-	}
+func (r *Request) challenge(ctx context.Context, sample *panel.Matrix, labels []int32) ([]int32, error) {
 	k, dim := r.Clusters, slices.Max(r.Dims)
 	flats := max(k, min(flatsPerCluster*k, sample.Rows/(2*dim+2)))
 	// Each flat costs a product with the sample and an eigendecomposition.
@@ -40,10 +35,10 @@ func (r *Request) challenge(ctx context.Context, sample *panel.Matrix, labels []
 	if err != nil {
 		return nil, err
 	}
-	if bar < margin*r.newClusters().Update(r.Threads, sample, labels) {
+	if bar < rivalMargin*r.newClusters().Update(r.Threads, sample, labels) {
 		labels = settled
 	}
-	bar *= margin
+	bar *= rivalMargin
 	for range rivals {
 		rival, local := slices.Clone(labels), equalSubspaces(flats, sample.Rank, dim)
 		prior.PlusPlus(r.Threads, flats, sample, rival, r.Rng)

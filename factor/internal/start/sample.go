@@ -87,7 +87,14 @@ func drawSample(ctx context.Context, x *sparse.Matrix, r Request) (*sample, erro
 	if err != nil {
 		return nil, err
 	}
-	return s, s.dropStrays(ctx)
+	drawn := len(s.rows)
+	if err := s.dropStrays(ctx); err != nil {
+		return nil, err
+	}
+	if s.documents == nil && len(s.rows) < drawn-drawn/100 { // so many strays have bent the principal components
+		s.view, err = s.pointView(ctx, r)
+	}
+	return s, err
 }
 
 // draw picks up to size of the rows, in order. Each row's lot depends on its number

@@ -69,7 +69,7 @@ func Matrix(ctx context.Context, x *sparse.Matrix, r Request) (*Start, error) {
 		groups, err = kMeans(ctx, r.Threads, h, r.Clusters, kMeansSeedings, r.Rng)
 	} else if groups, err = s.partition(ctx); err == nil && r.Dims != nil {
 		var replaced bool
-		groups, replaced, err = r.shapeSubspaces(ctx, h, groups, b.planted)
+		groups, replaced, err = r.shapeSubspaces(ctx, h, groups)
 		anchor = anchor && !replaced
 	}
 	if err != nil {

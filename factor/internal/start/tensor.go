@@ -47,7 +47,7 @@ func (r Request) seedSubspaces(ctx context.Context, m *solver.Mode) (err error) 
 		return err
 	}
 	r.FreeDims = false
-	if groups, _, err = r.shapeSubspaces(ctx, h, groups, false); err == nil {
+	if groups, _, err = r.shapeSubspaces(ctx, h, groups); err == nil {
 		r.adopt(m, h, s.rows, groups, false)
 	}
 	return err

@@ -49,7 +49,8 @@ func (s *sample) pointView(ctx context.Context, r Request) (*view, error) {
 		return nil, err
 	}
 	scores := spectrum.scores()
-	if r.Spherical {
+	// NMF's groups are cones, which meet at the origin. But in very few dimensions length is too much to lose.
+	if r.Spherical || !r.VolMin && scores.Dim > 3 {
 		scores.Normalize()
 	}
 	return s.viewOfPoints(ctx, scores)

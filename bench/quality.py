@@ -84,15 +84,15 @@ def images(bench: Bench) -> str:
 
 def variants(bench: Bench, task: Task) -> peers.Scores:
     defaults = task.fit(bench)
-    no_pull = ("--lambda", NO_PULL * bench.settings()["lambda"])
+    pull = bench.settings()["lambda"]
     return {
         "defaults": defaults,
         "`--weighting none`": task.fit(bench, "--weighting", "none"),
         "`--lambda 0`": task.fit(bench, "--lambda", 0),
         "the start: `--max-iter 1`": task.fit(bench, "--max-iter", 1),
-        "the start, no joint term": task.fit(bench, *no_pull),
         "50 iterations": task.fit(bench, *LONG_RUN),
-        "50 iterations, no joint term": task.fit(bench, *LONG_RUN, *no_pull),
+        "50 iterations, the paper's cost": task.fit(bench, *LONG_RUN, "--eta", 0),
+        "the same, no joint term": task.fit(bench, *LONG_RUN, "--eta", 0, "--lambda", NO_PULL * pull),
     }
 
 

@@ -15,24 +15,25 @@ type defaults struct {
 	sweeps      int // steps of descent in one block update
 }
 
-func defaultsFor(method Method) defaults {
-	switch method {
-	case JNKS:
-		return defaults{subspaceRank, roomyDim, 200, 1e-3, 2}
-	case JVKM:
-		return defaults{atLeastTwo(1), nil, 200, 1e-3, 3}
-	case JVKS:
-		return defaults{subspaceRank, roomyDim, 200, 1e-3, 3}
-	case JTKM:
-		return defaults{atLeastTwo(1), nil, 500, 1e-4, 2}
-	case JTKS:
-		return defaults{atLeastTwo(2), sharedDim, 500, 1e-4, 2}
-	}
-	return defaults{func(clusters int, _ []int) int { return clusters }, nil, 200, 3e-4, 1}
+var methodDefaults = map[Method]defaults{
+	JNKM: {perCluster(1, 1), nil, 200, 1e-3, 1},
+	JNKS: {subspaceRank, roomyDim, 200, 1e-3, 2},
+	JVKM: {perCluster(1, 2), nil, 200, 1e-3, 3},
+	JVKS: {subspaceRank, roomyDim, 200, 1e-3, 3},
+	JTKM: {perCluster(1, 2), nil, 500, 1e-4, 2},
+	JTKS: {perCluster(2, 2), sharedDim, 500, 1e-4, 2},
 }
 
-func atLeastTwo(perCluster int) func(int, []int) int {
-	return func(clusters int, _ []int) int { return max(perCluster*clusters, 2) }
+// defaultsFor gives an unknown method JNKM's, so that it can wait for Validate to be refused.
+func defaultsFor(method Method) defaults {
+	if !method.known() {
+		method = JNKM
+	}
+	return methodDefaults[method]
+}
+
+func perCluster(components, least int) func(int, []int) int {
+	return func(clusters int, _ []int) int { return max(components*clusters, least) }
 }
 
 func subspaceRank(clusters int, sizes []int) int {

@@ -111,10 +111,13 @@ func (p *problem) nothingExplained() error {
 
 func (p *problem) tooFewClusters() error {
 	s, remedy := p.settings, "lower -k"
-	if len(p.options.SubspaceDims) > 0 {
+	if len(p.options.SubspaceDims) > 0 && p.options.Init == nil {
 		remedy += " or --subspace-dim"
 	}
-	if p.options.Rank > 0 && s.Rank < s.Clusters && s.Rank < rankLimit(s.Method, p.data.Sizes()) {
+	if valueOr(p.options.Beta, 0) > 0 {
+		remedy += " or --beta"
+	}
+	if p.options.Rank > 0 && p.options.Init == nil && s.Rank < s.Clusters && s.Rank < rankLimit(s.Method, p.data.Sizes()) {
 		remedy += ", or raise --rank"
 	}
 	if p.Spherical && s.Method == JNKM {

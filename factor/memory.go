@@ -25,9 +25,9 @@ func MemoryNeeded(x sparse.Stats, opts Options) int64 {
 	var starting int64
 	switch {
 	case opts.Method.Tensor():
-		starting = start.TensorBytes(sizes, r)
+		starting = factors + start.TensorBytes(sizes, r)
 	case opts.plainNMF():
-		starting = start.PlainNMFBytes(x, r)
+		starting = factors + start.PlainNMFBytes(x, r)
 	default:
 		starting = start.MatrixBytes(x, r)
 	}
@@ -36,5 +36,5 @@ func MemoryNeeded(x sparse.Stats, opts Options) int64 {
 	if opts.Schedule == MBI || opts.Schedule == CyclicThenMBI {
 		finishing = max(finishing, 2*factors) // the block on trial, and the best so far
 	}
-	return factors + max(starting, finishing)
+	return max(starting, factors+finishing)
 }

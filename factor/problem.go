@@ -118,7 +118,10 @@ func (o Options) rankFor(sizes []int) int {
 func (p *problem) resolveShape(sizes []int) error {
 	s, opts := &p.settings, p.options
 	s.Rank = opts.rankFor(sizes)
-	if limit := rankLimit(s.Method, sizes); s.Rank > limit {
+	switch limit := rankLimit(s.Method, sizes); {
+	case s.Rank > limit && opts.Init != nil:
+		return fault.Input("the earlier run has rank %d, but today's samples and features allow at most %d; restore the features that have gone, or start afresh", s.Rank, limit)
+	case s.Rank > limit:
 		return fault.Input("--rank is %d, but the samples and features in use allow at most %d; lower --rank", s.Rank, limit)
 	}
 	if !s.Method.Subspaces() {

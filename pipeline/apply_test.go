@@ -5,6 +5,7 @@ import (
 	"os"
 	"path/filepath"
 	"slices"
+	"strconv"
 	"strings"
 	"testing"
 
@@ -158,13 +159,22 @@ func TestDamagedModelsAreRefused(t *testing.T) {
 }
 
 // The folder is kept as it was written, so that today's code is held to it.
-func TestFormatVersion1StillApplies(t *testing.T) {
-	const dir = "../testdata/run-v1"
+func TestEveryFormatVersionStillAppliesAndRefits(t *testing.T) {
+	for version := 1; version <= formatVersion; version++ {
+		t.Run(strconv.Itoa(version), func(t *testing.T) { wantReleasedLabels(t, "../testdata/run-v"+strconv.Itoa(version)) })
+	}
+}
+
+func wantReleasedLabels(t *testing.T, dir string) {
 	run, err := OpenRun(dir)
 	check(t, err)
-	applied := mustApply(t, "../testdata/run-v1-input.parquet", dir, ApplyOptions{})
+	applied := mustApply(t, dir+"-input.parquet", dir, ApplyOptions{})
 	if got, want := readValues[int32](t, applied.Out, "cluster"), labelsOf(t, &Outcome{Run: run}); !slices.Equal(got, want) {
 		t.Errorf("labels %v, want %v", got, want)
+	}
+	refit := mustFit(t, dir+"-input.parquet", FitOptions{TFIDF: run.Settings.TFIDF, InitFrom: dir})
+	if got, want := labelsOf(t, refit), labelsOf(t, &Outcome{Run: run}); !slices.Equal(got, want) {
+		t.Errorf("a refit gives the labels %v, want %v", got, want)
 	}
 	for _, name := range factorNames(run.Settings.Rank) {
 		want := readValues[float32](t, run.path(hFile), name)

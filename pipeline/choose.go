@@ -2,6 +2,7 @@ package pipeline
 
 import (
 	"cmp"
+	"fmt"
 	"math"
 	"slices"
 
@@ -20,8 +21,8 @@ const (
 	fewColumns = 50
 	// More are too, if the widest has this many times the range of the median one.
 	unlikeRanges = 4
-	// Counts are mostly small: a row's largest is this many times the typical one.
-	heavyTail = 6
+	// Counts are mostly small: a row's largest is this many times the typical one, or the second if most are zero.
+	heavyTail, sparseTail = 6, 2
 	// An offset of this many times the columns' ranges leaves float32 too few digits for what varies.
 	swampingOffset = 3
 	// So does one value of this many times the rest.
@@ -66,29 +67,29 @@ func lookAt(builder *sparse.Builder, tfidf bool) (look, error) {
 			ranges, offsets = append(ranges, usual), append(offsets, math.Abs(survey.Median[j]))
 		}
 	}
-	unlike := false
-	if len(ranges) > 0 {
-		slices.Sort(ranges)
-		slices.Sort(offsets)
-		widest := ranges[len(ranges)-1]
-		unlike = widest > unlikeRanges*ranges[len(ranges)/2]
-		l.offset = offsets[len(offsets)/2] > swampingOffset*widest
-		l.wild = survey.Largest > swampingValue*max(widest, offsets[len(offsets)-1])
+	if len(ranges) == 0 { // next to nothing varies
+		ranges, offsets = []float64{survey.Typical}, []float64{0}
 	}
+	widest, farthest := slices.Max(ranges), max(slices.Max(survey.Median), -slices.Min(survey.Median))
+	l.offset = median(offsets) > swampingOffset*widest
+	l.wild = survey.Largest > swampingValue*max(widest, farthest)
+	tail := min(survey.Peak, widest) / survey.Typical
 	switch {
 	case l.columns < fewColumns:
 		l.kind = measurements
-	case !l.signed && (survey.Whole || density < 0.5) && survey.Peak > heavyTail*survey.Typical && density < 1:
+	case !l.signed && (density < 0.5 && tail >= sparseTail || density < 1 && survey.Whole && tail > heavyTail):
 		l.kind = counts
-	case unlike:
+	case widest > unlikeRanges*median(ranges):
 		l.kind = measurements
-	case l.signed || l.offset:
+	case l.signed || farthest > swampingOffset*widest:
 		l.kind = vectors
 	default:
 		l.kind = intensities
 	}
 	return l, nil
 }
+
+func median(values []float64) float64 { return slices.Sorted(slices.Values(values))[len(values)/2] }
 
 // suited is the method and weighting that suit the look, and the reason in words.
 func (l look) suited(clusters int) (factor.Method, sparse.Weighting, string) {
@@ -147,8 +148,11 @@ func (j *fitJob) choose(builder *sparse.Builder) error {
 	method, weighting, why := l.suited(slices.Max(j.clusterCounts()))
 	opts, unset := &j.Factor, j.Factor.Method == ""
 	if j.auto && unset {
-		if opts.Method = methodFor(*opts, method); opts.Method == method {
+		if opts.Method = methodFor(*opts, method); opts.Method.VolMin() == method.VolMin() {
 			j.Weighting = cmp.Or(j.Weighting, weighting)
+		}
+		if opts.Method != method {
+			why = fmt.Sprintf("%s with %s would suit the data, but its cost lacks a term that a flag sets", method, weighting)
 		}
 	}
 	opts.Method = cmp.Or(opts.Method, factor.JNKM)

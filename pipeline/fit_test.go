@@ -187,7 +187,7 @@ func TestAwkwardDataGivesAnAnswerOrAnInputError(t *testing.T) {
 		"mixed extremes":    {[][]float32{{1e30, 0, 1}, {0, 1e-30, 0}, {3e38, 1, 0}, {0, 1e-38, 1e-40}}, 2, 0, false},
 	} {
 		input := writeInput(t, vectorColumn(c.rows))
-		for _, method := range []factor.Method{factor.JNKM, factor.JNKS, factor.JVKM, factor.JVKS} {
+		for _, method := range []factor.Method{factor.JNKM, factor.JNKS, factor.JVKM, factor.JVKS, AutoMethod} {
 			t.Run(name+"/"+string(method), func(t *testing.T) {
 				run, err := tryFit(t, input, FitOptions{Factor: factor.Options{Method: method, Clusters: c.k, Rank: c.rank}})
 				if err != nil || c.mustFail {

@@ -20,7 +20,7 @@ func fitCommand() *cli.Command {
 		Usage:     "factor and cluster the input, and write a run folder",
 		UsageText: "jfa-pipe fit INPUT... --out DIR -k K [flags]",
 		Description: `INPUT is a Parquet or Arrow file, a folder, a glob, or - for standard input.
-Rescaled output is one line of JSON. Each flag can also be set as JFA_<FLAG>.
+Standard output is one line of JSON. Each flag can also be set as JFA_<FLAG>.
 
 Examples:
   jfa-pipe fit docs.parquet --tfidf -k 20 --out run

@@ -7,7 +7,6 @@ import (
 
 	"jfa-pipe/cluster/prior"
 	"jfa-pipe/internal/kernel"
-	"jfa-pipe/internal/lowrank"
 	"jfa-pipe/sparse"
 )
 
@@ -48,15 +47,15 @@ func chooseBasis(ctx context.Context, s *sample, r *Request) (basis, error) {
 			r.lowerRank(evident)
 		}
 		r.lowerDims(spectrum.widestDim())
-		w, err := subspaceNMF(ctx, s, *r, spectrum)
+		w, err := spectrum.subspaceNMF(ctx, *r)
 		return basis{w: w, pull: softPull, planted: evident > 0 || spectrum.fallsAfter(r.Rank)}, err
 	}
 
-	if r.Rank == spectrum.cols && !s.x.Signed() {
+	if r.Rank == spectrum.cols && !spectrum.x.Signed() {
 		return basis{w: identity(r.Rank), pull: softPull}, nil
 	}
 	if r.Rank == r.Clusters {
-		negative, err := s.negativeShare(ctx)
+		negative, err := negativeShare(ctx, spectrum.x)
 		if err != nil {
 			return basis{}, err
 		}
@@ -68,7 +67,7 @@ func chooseBasis(ctx context.Context, s *sample, r *Request) (basis, error) {
 			r.lowerRank(evident)
 		}
 	}
-	w, err := sampleNMF(ctx, s, *r, 50, 200)
+	w, err := spectrum.nmf(ctx, *r, 50, 200)
 	return basis{w: w, pull: faintPull, planted: s.documents == nil}, err
 }
 
@@ -78,7 +77,7 @@ func basisBytes(sample sparse.Stats, r Request) int64 {
 	if TextLike(sample) && r.Rank == r.Clusters {
 		return w
 	}
-	return w + lowrank.Bytes(sample.Rows, sample.UsedCols, spectrumRank(r.Clusters, r.Rank)) + r.Bytes([]int{sample.Rows, sample.UsedCols}, r.Rank)
+	return w + spectrumBytes(sample, r) + r.Bytes([]int{sample.Rows, sample.UsedCols}, r.Rank)
 }
 
 // lowerRank keeps room for the subspaces, or lowers those too if they are free.
@@ -111,13 +110,13 @@ func identity(rank int) []float32 {
 	return w
 }
 
-// negativeShare is the share of the sample's squared norm that its negative entries hold.
-func (s *sample) negativeShare(ctx context.Context) (share float64, err error) {
-	if !s.x.Signed() {
+// negativeShare is the share of m's squared norm that its negative entries hold.
+func negativeShare(ctx context.Context, m *sparse.Matrix) (share float64, err error) {
+	if !m.Signed() {
 		return 0, nil
 	}
 	var total float64
-	err = s.x.EachBlock(ctx, func(_ int, x *sparse.CSR) error {
+	err = m.EachBlock(ctx, func(_ int, x *sparse.CSR) error {
 		for _, v := range x.Values {
 			share += float64(min(v, 0)) * float64(v)
 			total += float64(v) * float64(v)
@@ -135,33 +134,37 @@ func groupMeans(ctx context.Context, s *sample, r *Request) (basis, error) {
 		return basis{}, err
 	}
 	core, k, stride := s.core(groups), r.Clusters, kernel.Pad(r.Clusters)
-	_, cols := s.x.Dims()
+	_, cols := s.whole.Dims()
 	w, sizes := kernel.Alloc(cols*stride), prior.Sizes(core, k)
-	err = s.x.TransMul(ctx, r.Threads, w, stride, func(start int, members []float32) {
-		clear(members)
-		for lane, g := range core[start:min(start+kernel.Lanes, len(core))] {
-			if g >= 0 {
-				members[lane*stride+int(g)] = 1 / float32(sizes[g])
+	err = s.eachBatch(ctx, func(first int, x *sparse.CSR) error {
+		for i, g := range core[first:][:x.Rows] {
+			indices, values := x.Row(i)
+			for e := 0; g >= 0 && e < len(indices); e++ {
+				w[int(indices[e])*stride+int(g)] += values[e] / float32(sizes[g])
 			}
 		}
-	}, nil)
-	gains := slices.Repeat([]float64{s.x.Unit()}, k)
+		return nil
+	})
 	if !r.VolMin {
-		clear(gains)
-		for row := range slices.Chunk(w, stride) {
-			for g := range gains {
-				row[g] = max(row[g], 0)
-				gains[g] += float64(row[g]) * float64(row[g])
-			}
-		}
-		for g, square := range gains {
-			gains[g] = 1 / math.Sqrt(max(square, 1e-60))
-		}
-	}
-	for row := range slices.Chunk(w, stride) {
-		for g, gain := range gains {
-			row[g] = float32(float64(row[g]) * gain)
-		}
+		unitPositiveColumns(w, k)
 	}
 	return basis{w: w, pull: firmPull, groupColumns: true}, err
+}
+
+func unitPositiveColumns(w []float32, rank int) {
+	gains := make([]float64, rank)
+	for row := range slices.Chunk(w, kernel.Pad(rank)) {
+		for f := range gains {
+			row[f] = max(row[f], 0)
+			gains[f] += float64(row[f]) * float64(row[f])
+		}
+	}
+	for f, square := range gains {
+		gains[f] = 1 / math.Sqrt(max(square, 1e-60))
+	}
+	for row := range slices.Chunk(w, kernel.Pad(rank)) {
+		for f, gain := range gains {
+			row[f] = float32(float64(row[f]) * gain)
+		}
+	}
 }

@@ -21,13 +21,13 @@ const (
 	insideRank, insideTries = 16, 3
 )
 
-func (s *sample) nmfIterations(rank, least, most int) int {
+func (s *spectrum) nmfIterations(rank, least, most int) int {
 	return int(min(max(nmfBudget/(float64(s.x.NNZ())*float64(rank)), float64(least)), float64(most)))
 }
 
-// sampleNMF is plain NMF of the sample from NNDSVD.
-func sampleNMF(ctx context.Context, s *sample, r Request, least, most int) ([]float32, error) {
-	f, err := s.factorize(ctx, r, nndsvd(s.spectrum.Result, s.spectrum.cols, r), s.nmfIterations(r.Rank, least, most))
+// nmf is plain NMF of the sample from NNDSVD.
+func (s *spectrum) nmf(ctx context.Context, r Request, least, most int) ([]float32, error) {
+	f, err := s.factorize(ctx, r, nndsvd(s.Result, s.cols, r), s.nmfIterations(r.Rank, least, most))
 	if err != nil {
 		return nil, err
 	}
@@ -35,7 +35,7 @@ func sampleNMF(ctx context.Context, s *sample, r Request, least, most int) ([]fl
 }
 
 // factorize runs plain NMF on the sample from w, and leaves unit columns.
-func (s *sample) factorize(ctx context.Context, r Request, w []float32, iterations int) (*solver.Factors, error) {
+func (s *spectrum) factorize(ctx context.Context, r Request, w []float32, iterations int) (*solver.Factors, error) {
 	f := solver.New(solver.Matrix{Matrix: s.x}, r.Form, r.Rank, r.Threads, nil)
 	f.Set(1, w, kernel.Pad(r.Rank))
 	if err := f.SolveRows(ctx); err != nil {
@@ -81,17 +81,17 @@ func nndsvd(svd *lowrank.Result, cols int, r Request) []float32 {
 // subspaceNMF is JNKS's W. At a low rank many W fit equally well. Columns that begin inside the
 // data grow to the tightest cone around it, whose faces are the subspaces; those of NNDSVD begin
 // too wide and stay so. But that growth is slow, so high ranks and large data begin at NNDSVD.
-func subspaceNMF(ctx context.Context, s *sample, r Request, spectrum *spectrum) ([]float32, error) {
+func (s *spectrum) subspaceNMF(ctx context.Context, r Request) ([]float32, error) {
 	const least, most = 20, 300
-	if s.nmfIterations(r.Rank, least, most) < most || r.Rank > insideRank || r.Rank >= min(spectrum.cols, spectrum.rows) {
-		return sampleNMF(ctx, s, r, least, most)
+	if s.nmfIterations(r.Rank, least, most) < most || r.Rank > insideRank || r.Rank >= min(s.cols, s.rows) {
+		return s.nmf(ctx, r, least, most)
 	}
-	scores := spectrum.scores()
+	scores := s.scores()
 	scores.Normalize()
 	directions := scores.Panels(scores.Dim)
 	var best *solver.Factors
 	for range insideTries {
-		w, err := insideColumns(ctx, directions, spectrum, r.Rank, r.Threads, r.Rng)
+		w, err := s.insideColumns(ctx, directions, r.Rank, r.Threads, r.Rng)
 		if err != nil {
 			return nil, err
 		}
@@ -108,18 +108,18 @@ func subspaceNMF(ctx context.Context, s *sample, r Request, spectrum *spectrum) 
 }
 
 // insideColumns are the K-means centres of the rows' directions.
-func insideColumns(ctx context.Context, directions *panel.Matrix, spectrum *spectrum, rank, threads int, rng *rand.Rand) ([]float32, error) {
+func (s *spectrum) insideColumns(ctx context.Context, directions *panel.Matrix, rank, threads int, rng *rand.Rand) ([]float32, error) {
 	labels := panel.NewLabels(make([]int32, directions.Rows))
 	means, _, err := prior.BestOf(ctx, threads, prior.New(rank, directions.Rank, nil), directions, labels, 2, lloydRounds, rng)
 	if err != nil {
 		return nil, err
 	}
-	w := make([]float32, spectrum.cols*kernel.Pad(rank))
-	for j := range spectrum.cols {
+	w := make([]float32, s.cols*kernel.Pad(rank))
+	for j := range s.cols {
 		for f := range rank {
 			var value float32
 			for g, v := range means.Centre(f) {
-				value += v * spectrum.V[j*kernel.Pad(directions.Rank)+g]
+				value += v * s.V[j*kernel.Pad(directions.Rank)+g]
 			}
 			w[j*kernel.Pad(rank)+f] = max(value, 0) + 1e-6*rng.Float32() // keeps a column alive that has no positive part
 		}

@@ -18,8 +18,8 @@ const (
 // simplex is VolMin's W. Mixtures of as many vertices as the rank get the least simplex around them.
 // For any other data that would only distort the distances in H, so they get a regular one.
 func simplex(ctx context.Context, s *sample, r *Request, spectrum *spectrum) (basis, error) {
-	if s.documents != nil || !showsMixtures(spectrum, *r, s.x.Signed()) {
-		w := regularSimplex(spectrum, r, s.x.Unit())
+	if s.documents != nil || !spectrum.showsMixtures(*r) {
+		w := regularSimplex(spectrum, r)
 		return basis{w: w, pull: softPull}, nil
 	}
 	x, err := s.whole.Select(ctx, draw(slices.Clone(s.rows), sisalRows, r.Rng))
@@ -31,21 +31,21 @@ func simplex(ctx context.Context, s *sample, r *Request, spectrum *spectrum) (ba
 }
 
 // showsMixtures reports whether the singular values end where those of mixtures of r.Rank vertices would.
-func showsMixtures(spectrum *spectrum, r Request, signed bool) bool {
-	evident := spectrum.evidentRank()
+func (s *spectrum) showsMixtures(r Request) bool {
+	evident := s.evidentRank()
 	switch {
 	case r.Rank > maxSISALRank:
 		return false
-	case r.Rank == spectrum.cols: // there is no further singular value to show a fall
-		return !signed
+	case r.Rank == s.cols: // there is no further singular value to show a fall
+		return !s.x.Signed()
 	case r.Dims == nil && evident > 0 && evident < r.Rank: // spare vertices do little harm to centres
-		return 2*evident <= spectrum.cols
+		return 2*evident <= s.cols
 	}
-	return evident == r.Rank || spectrum.fallsAfter(r.Rank)
+	return evident == r.Rank || s.fallsAfter(r.Rank)
 }
 
 // regularSimplex encloses nearly all of the sample in its leading principal components.
-func regularSimplex(spectrum *spectrum, r *Request, unit float64) []float32 {
+func regularSimplex(spectrum *spectrum, r *Request) []float32 {
 	const enclosed = 0.99
 	c := principalOf(spectrum.scores())
 	r.lowerRank(max(len(c.variances)+1, 2))
@@ -77,7 +77,7 @@ func regularSimplex(spectrum *spectrum, r *Request, unit float64) []float32 {
 			for g, corner := range corners[vertex*dim:][:dim] {
 				value += size * corner * c.axes.At(f, g)
 			}
-			vertices[f*stride+vertex] = float32(value * unit)
+			vertices[f*stride+vertex] = float32(value * spectrum.x.Unit())
 		}
 	}
 	w := kernel.Alloc(spectrum.cols * stride)

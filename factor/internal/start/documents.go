@@ -20,12 +20,8 @@ type documents struct {
 	squares, shares []float32
 }
 
-// documentsBytes is the memory that documents take, with their latent directions and each thread's sums by group.
-func documentsBytes(rows, terms int, entries int64, r Request) int64 {
-	const entryBytes = 8 + 8 + 4 + 14 // by row, by term, scaled for the SVD, and that as a Matrix
-	tables := 4 * int64(r.Threads+2) * int64(rows+terms) * int64(kernel.Pad(r.Clusters))
-	return entryBytes*entries + lowrank.Bytes(rows, terms, latentDim(r.Clusters)) + tables
-}
+// documentEntryBytes is what an entry takes, by row and by term.
+const documentEntryBytes = 16
 
 // newDocuments takes square roots, so that sharing many terms counts for more than repeating one.
 // It takes x over.
@@ -96,6 +92,12 @@ func (d *documents) sums(table []float32, stride, first int, labels []int32) {
 
 // latentDim is how many singular vectors tell k groups of documents apart.
 func latentDim(k int) int { return min(2*k, 60) }
+
+// latentBytes is the memory that latent takes, or afterwards each thread's sums by term and group.
+func latentBytes(rows, terms int, entries int64, r Request) int64 {
+	tables := 4 * int64(max(r.Threads, 2)) * int64(rows+terms) * int64(kernel.Pad(r.Clusters))
+	return max((4+matrixEntryBytes)*entries+lowrank.Bytes(rows, terms, latentDim(r.Clusters)), tables)
+}
 
 // latent returns the documents' directions among dims leading singular vectors. That pools the
 // evidence of all rows, so it sees topics where single rows share too few terms to be neighbours.

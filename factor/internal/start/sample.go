@@ -12,27 +12,28 @@ import (
 )
 
 const (
-	// Each entry of a sample of documents meets every row in the neighbour search, and every group
-	// about groupCost times afterwards. They get this many such meetings, or a share of their rows if that is more.
-	searchBudget, groupCost, sampleShare = 1.7e9, 200, 0.4
-	maxSample                            = 12288
-	sampleEntries                        = 1 << 22
+	maxSample     = 12288
+	sampleEntries = 1 << 22
 	// Whatever it costs, a sample has this many rows to a cluster.
 	rowsPerCluster = 12
+
+	// Documents are dearer. Each entry of their sample meets every row in the neighbour search, and every
+	// group about groupCost times afterwards. They get so many meetings, or a share of their rows if that is more.
+	meetings, groupCost, documentShare = 1.7e9, 200, 0.4
+	minDocuments, maxDocuments         = 3000, 8192
 )
 
 // sample is the rows that a start works on. Its size is bounded, which keeps the start linear in the rows.
 type sample struct {
 	whole *sparse.Matrix
-	rows  []int          // ascending
-	x     *sparse.Matrix // those rows
+	rows  []int // ascending
 	*view
 	// leftOut are rows of the whole that belong nowhere.
 	leftOut []int
 
 	clusters, threads int
 	rng               *rand.Rand
-	spectrum          *spectrum // nil until needed
+	spectrum          *spectrum // nil until needed, and after the rows have changed
 	groups            []int32   // likewise
 }
 
@@ -61,13 +62,11 @@ func sampleSize(x sparse.Stats, k int) int {
 	size := min(maxSample, int(sampleEntries/length))
 	if TextLike(x) {
 		half := float64(groupCost*k) / 2
-		size = min(size, max(int(math.Sqrt(searchBudget/length+half*half)-half), int(sampleShare*float64(x.Rows))))
+		affordable := int(math.Sqrt(meetings/length+half*half) - half)
+		size = min(size, max(affordable, int(documentShare*float64(x.Rows)), minDocuments), maxDocuments)
 	}
 	return min(x.Rows, max(size, rowsPerCluster*k))
 }
-
-// sampleBytes is the memory that drawing a sample from so many rows takes, and its copy.
-func sampleBytes(rows int, sample sparse.Stats) int64 { return 16*int64(rows) + 14*sample.NNZ }
 
 // drawSample returns a sample without strays, and with its view.
 func drawSample(ctx context.Context, x *sparse.Matrix, r Request) (*sample, error) {
@@ -75,10 +74,7 @@ func drawSample(ctx context.Context, x *sparse.Matrix, r Request) (*sample, erro
 	usable, giants := splitByLength(x.RowSquares(), r.Clusters)
 	stats := StatsOf(x)
 	s.rows, s.leftOut = draw(usable, sampleSize(stats, r.Clusters), r.Rng), giants
-	err := s.load(ctx)
-	if err != nil {
-		return nil, err
-	}
+	var err error
 	if TextLike(stats) {
 		s.view, err = s.documentView(ctx)
 	} else {
@@ -97,6 +93,9 @@ func drawSample(ctx context.Context, x *sparse.Matrix, r Request) (*sample, erro
 	return s, err
 }
 
+// drawBytes is the memory that drawing from so many rows takes: their numbers, and their lots.
+func drawBytes(rows int) int64 { return 16 * int64(rows) }
+
 // draw picks up to size of the rows, in order. Each row's lot depends on its number
 // alone, so a few rows more or less leave the rest of the sample as it was.
 func draw(rows []int, size int, rng *rand.Rand) []int {
@@ -113,22 +112,19 @@ func draw(rows []int, size int, rng *rand.Rand) []int {
 	return slices.Clone(slices.DeleteFunc(rows, func(i int) bool { return lot(i) > lots[size-1] }))
 }
 
-// load copies s.rows into s.x.
-func (s *sample) load(ctx context.Context) (err error) {
+// eachBatch hands visit the sample's rows, a few at a time, with the number of the first.
+func (s *sample) eachBatch(ctx context.Context, visit func(first int, x *sparse.CSR) error) error {
 	const batch = 256
-	var b sparse.Builder
-	for rows := range slices.Chunk(s.rows, batch) {
-		part, err := s.whole.Select(ctx, rows)
+	for first := 0; first < len(s.rows); first += batch {
+		x, err := s.whole.Select(ctx, s.rows[first:min(first+batch, len(s.rows))])
 		if err != nil {
 			return err
 		}
-		if err := b.Append(part); err != nil {
+		if err := visit(first, x); err != nil {
 			return err
 		}
 	}
-	s.spectrum = nil
-	s.x, _, err = b.Finish(ctx, sparse.FinishOptions{Threads: s.threads})
-	return err
+	return nil
 }
 
 // factors returns the whole matrix's factors for the given W, whose rows are kernel.Pad(rank) apart.

@@ -9,12 +9,15 @@ import (
 	"jfa-pipe/cluster/graph"
 	"jfa-pipe/internal/kernel"
 	"jfa-pipe/internal/lowrank"
+	"jfa-pipe/sparse"
 )
 
 const (
 	// The last few singular vectors of a rough SVD are too rough to use.
 	roughVectors   = 12
 	spectrumPasses = 2
+	// What an entry takes in a sparse.Matrix, at most.
+	matrixEntryBytes = 14
 	// In this many dimensions or more, points near the mean would be everyone's neighbours.
 	sphereDim = 12
 	// A direction with less than this share of the first one's variance is rounding error.
@@ -24,26 +27,40 @@ const (
 // viewDim is how many principal components tell k groups apart.
 func viewDim(k int) int { return min(max(2*k, 32), 64) }
 
-// spectrum is a rough SVD of the sample.
+// spectrum is a copy of the sample, in a unit of its own, and a rough SVD of that.
 type spectrum struct {
 	*lowrank.Result
+	x           *sparse.Matrix
 	rows, cols  int
 	squaredNorm float64
 }
 
 func spectrumRank(k, rank int) int { return max(viewDim(k), rank) + roughVectors }
 
+// spectrumBytes is the memory that decompose takes.
+func spectrumBytes(sample sparse.Stats, r Request) int64 {
+	return matrixEntryBytes*sample.NNZ + lowrank.Bytes(sample.Rows, sample.UsedCols, spectrumRank(r.Clusters, r.Rank))
+}
+
 func (s *sample) decompose(ctx context.Context, rank int) (*spectrum, error) {
 	if s.spectrum != nil {
 		return s.spectrum, nil
 	}
-	rows, cols := s.x.Dims()
-	svd, err := lowrank.SVD(ctx, s.x, min(spectrumRank(s.clusters, rank), rows, cols), spectrumPasses, s.threads, s.rng)
+	var b sparse.Builder
+	if err := s.eachBatch(ctx, func(_ int, x *sparse.CSR) error { return b.Append(x) }); err != nil {
+		return nil, err
+	}
+	x, _, err := b.Finish(ctx, sparse.FinishOptions{Threads: s.threads})
 	if err != nil {
 		return nil, err
 	}
-	s.spectrum = &spectrum{Result: svd, rows: rows, cols: cols}
-	for _, square := range s.x.RowSquares() {
+	rows, cols := x.Dims()
+	svd, err := lowrank.SVD(ctx, x, min(spectrumRank(s.clusters, rank), rows, cols), spectrumPasses, s.threads, s.rng)
+	if err != nil {
+		return nil, err
+	}
+	s.spectrum = &spectrum{Result: svd, x: x, rows: rows, cols: cols}
+	for _, square := range x.RowSquares() {
 		s.spectrum.squaredNorm += float64(square)
 	}
 	return s.spectrum, nil

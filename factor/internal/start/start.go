@@ -82,11 +82,11 @@ func Matrix(ctx context.Context, x *sparse.Matrix, r Request) (*Start, error) {
 	return &Start{Factors: f, Dims: r.Dims, Hold: Hold{b.pull, b.groupColumns, anchor && !r.Unconstrained}, LeftOut: s.leftOutUnder(r)}, nil
 }
 
-// MatrixBytes is the memory that Matrix or Refit takes beyond the factors that it returns.
+// MatrixBytes is the memory that Matrix or Refit takes before it makes the factors.
 func MatrixBytes(x sparse.Stats, r Request) int64 {
 	rows := sampleSize(x, r.Clusters)
 	sample := sparse.Stats{Rows: rows, UsedCols: x.UsedCols, NNZ: int64(float64(x.NNZ) * float64(rows) / float64(max(x.Rows, 1))), Signed: x.Signed}
-	return sampleBytes(x.Rows, sample) + viewBytes(sample, r) + consensusBytes(r.Clusters) + basisBytes(sample, r)
+	return drawBytes(x.Rows) + viewBytes(sample, r) + consensusBytes(r.Clusters) + basisBytes(sample, r)
 }
 
 func (r Request) newClusters() prior.Prior { return prior.New(r.Clusters, r.Rank, r.Dims) }

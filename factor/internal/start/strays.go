@@ -14,7 +14,7 @@ import (
 
 const (
 	// In squared length, a giant outweighs this many ordinary rows, and this share of an average cluster.
-	giantRows, giantShare = 25, 0.25
+	giantRows, giantShare = 10, 0.25
 	// A crowd is this many copies of one row, or more.
 	crowdSize = 5
 	// The copies of at most this many crowds are sought outside the sample.
@@ -46,13 +46,17 @@ func (s *sample) dropStrays(ctx context.Context) error {
 	}
 	original := s.originals()
 	kept := where(len(s.rows), func(i int) bool { return original[i] == i })
+	// Where most rows are copies, in enough crowds for every cluster, those are what the data consist of.
+	if 2*len(kept) < len(s.rows) && len(crowdsOf(original, s.rows)) >= s.clusters {
+		return nil
+	}
+	distinct := len(kept)
 	reach, least := s.graph.Select(kept).Reach(), 1
 	if s.documents != nil {
 		least = max(least, int(islandShare*float64(len(kept)/s.clusters)))
 	}
 	kept = pick(kept, where(len(kept), func(n int) bool { return reach[n] > least }))
-	// Where most rows are copies or islands, those are what the data consist of.
-	if len(kept) == len(s.rows) || 2*len(kept) < len(s.rows) || len(kept) < minRowsPerGroup*s.clusters {
+	if len(kept) == len(s.rows) || 2*len(kept) < distinct || len(kept) < minRowsPerGroup*s.clusters {
 		return nil
 	}
 
@@ -68,7 +72,8 @@ func (s *sample) dropStrays(ctx context.Context) error {
 	slices.Sort(strays)
 	s.rows, s.leftOut = rows, slices.Compact(strays)
 	s.view.keep(kept)
-	return s.load(ctx)
+	s.spectrum = nil
+	return nil
 }
 
 // originals gives, for each row of a crowd, the earliest of its copies, and for any other row itself.
@@ -88,14 +93,18 @@ func (v *view) originals() []int {
 	return original
 }
 
-// copiesInWhole finds the rows that are as near to the original of a crowd as most of that crowd is.
-func (s *sample) copiesInWhole(ctx context.Context, original []int) (copies []int, err error) {
+// crowdsOf lists the rows of each crowd, its original first.
+func crowdsOf(original, rows []int) [][]int {
 	members := make([][]int, len(original))
 	for n, first := range original {
-		members[first] = append(members[first], s.rows[n])
+		members[first] = append(members[first], rows[n])
 	}
-	crowds := slices.DeleteFunc(members, func(rows []int) bool { return len(rows) < crowdSize })
-	squares := s.whole.RowSquares()
+	return slices.DeleteFunc(members, func(rows []int) bool { return len(rows) < crowdSize })
+}
+
+// copiesInWhole finds the rows that are as near to the original of a crowd as most of that crowd is.
+func (s *sample) copiesInWhole(ctx context.Context, original []int) (copies []int, err error) {
+	crowds, squares := crowdsOf(original, s.rows), s.whole.RowSquares()
 	if len(crowds) == 0 || len(s.rows) == len(squares) {
 		return nil, nil
 	}

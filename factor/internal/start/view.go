@@ -64,14 +64,15 @@ func (s *sample) viewOfPoints(ctx context.Context, points graph.Points) (*view, 
 
 // viewBytes is the memory that a sample's view takes, and the candidates that work on its coordinates.
 func viewBytes(sample sparse.Stats, r Request) int64 {
-	rows, bytes := sample.Rows, 2*graph.Bytes(sample.Rows, documentNeighbours+1)
+	rows, bytes := sample.Rows, graph.Bytes(sample.Rows, documentNeighbours+1)
 	if !TextLike(sample) {
 		const copies = 6 // scores, centred and projected; two to smooth between, and K-means's
 		dim := spectrumRank(r.Clusters, r.Rank)
 		return bytes + graph.NearestBytes(rows, dim, pointNeighbours+1, r.Threads) + copies*4*int64(rows)*int64(kernel.Pad(dim))
 	}
 	terms := min(sample.UsedCols, int(sample.NNZ/2))
-	return bytes + graph.NearestBytes(rows, terms, documentNeighbours+1, r.Threads) + documentsBytes(rows, terms, sample.NNZ, r) + spectralBytes(rows, r)
+	searching := graph.NearestBytes(rows, terms, documentNeighbours+1, r.Threads)
+	return bytes + documentEntryBytes*sample.NNZ + max(searching, latentBytes(rows, terms, sample.NNZ, r)+spectralBytes(rows, r))
 }
 
 // link builds the graph, with fewer neighbours than the most if groups are small.

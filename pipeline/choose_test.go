@@ -111,3 +111,18 @@ func TestARefitWithTooFewColumnsSaysSo(t *testing.T) {
 	_, err := tryFit(t, writeInput(t, columns[:4]...), FitOptions{InitFrom: run.dir})
 	wantInputError(t, err, "earlier run has rank 6", "start afresh")
 }
+
+func TestARefitKeepsItsNumbersWhenTheMediansMove(t *testing.T) {
+	rows, truth := groups(900, 6, 3, 5, asDrawn)
+	yesterday, _, _ := fitAndScore(t, rows, truth, byMethod(AutoMethod))
+	var today [][]float32
+	var want []int32
+	for i, label := range labelsOf(t, yesterday) {
+		if label == 2 || i%5 == 0 {
+			today, want = append(today, rows[i]), append(want, label)
+		}
+	}
+	if got := labelsOf(t, mustFit(t, writeInput(t, vectorColumn(today)), FitOptions{InitFrom: yesterday.dir})); !slices.Equal(got, want) {
+		t.Errorf("the labels agree to %.3f, whatever their numbers", cluster.Accuracy(want, got))
+	}
+}

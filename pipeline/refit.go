@@ -54,11 +54,35 @@ func (j *fitJob) startingModel() (*factor.Model, error) {
 			return nil, fault.Input("the input shares no feature with the run %s, so --init-from cannot start from it", j.InitFrom)
 		}
 		j.Observer.note("starting from %s, which knows %d of %s", j.InitFrom, axis.Len()-match.unknown, count(axis.Len(), "feature"))
-		model.Factors = append(model.Factors, pickRows(j.earlier.model.Factors[a], match.columns))
+		w := pickRows(j.earlier.model.Factors[a], match.columns)
+		if model.Settings.Method.VolMin() {
+			moveVertices(w, match.columns, j.earlier.weights, j.data.weights)
+		}
+		model.Factors = append(model.Factors, w)
 	}
 	if was := j.earlier.run.Settings; was.TFIDF != j.TFIDF || was.Log2 != j.Log2 || was.Weighting != string(j.Weighting) {
 		j.warn(fmt.Sprintf("%s was fitted with --tfidf=%t --log2=%t --weighting %s, unlike this run, so the clusters may shift",
 			j.InitFrom, was.TFIDF, was.Log2, was.Weighting))
 	}
 	return &model, nil
+}
+
+// moveVertices takes a simplex from the earlier run's offsets and gains to today's, so that each
+// vertex stays the same point of the input. earlier holds each feature's column then, or -1.
+func moveVertices(w factor.Dense, earlier []int32, was, now *sparse.Weights) {
+	at := func(values []float64, j int, otherwise float64) float64 {
+		if len(values) == 0 {
+			return otherwise
+		}
+		return values[j]
+	}
+	for j, old := range earlier {
+		if old < 0 {
+			continue
+		}
+		for f, v := range w.Row(j) {
+			input := float64(v)/at(was.Gains, int(old), 1) + at(was.Offsets, int(old), 0)
+			w.Row(j)[f] = float32((input - at(now.Offsets, j, 0)) * at(now.Gains, j, 1))
+		}
+	}
 }

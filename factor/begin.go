@@ -37,7 +37,7 @@ func (p *problem) request(restart int, stream uint64) start.Request {
 	free := restart == 0 && p.options.Init == nil
 	return start.Request{
 		Form: p.Form, Clusters: p.settings.Clusters, Rank: p.settings.Rank, Dims: p.settings.SubspaceDims,
-		FreeRank: free && p.options.Rank == 0, FreeDims: free && len(p.options.SubspaceDims) == 0,
+		FreeRank: free && (p.options.Rank == 0 || p.options.RankIsLimit), FreeDims: free && len(p.options.SubspaceDims) == 0,
 		Unconstrained: p.options.papersCost(), Restart: restart, Threads: p.threads,
 		Rng: rand.New(rand.NewPCG(p.settings.Seed, stream)),
 	}
@@ -63,7 +63,7 @@ func (p *problem) earlier() start.Earlier {
 	e := start.Earlier{Clusters: init.prior(inOrder(init.Centres.Rows))}
 	was := init.Settings
 	e.Hold = start.Hold{Pull: was.Pull, GroupColumns: slices.Contains(was.Constraints, FixedScales), Anchor: slices.Contains(was.Constraints, Anchors)}
-	if was.Pull == 0 { // plain factorization, or a run that did not record it
+	if was.Pull == 0 { // plain NMF, or a run of format 1
 		e.Hold = start.UsualHold(p.request(0, 0))
 	}
 	for i, n := range p.Others(p.Clustered[0]) {
@@ -82,6 +82,9 @@ func (p *problem) constraints(s *start.Start) (held []Constraint) {
 	if p.Spherical && s.GroupColumns {
 		held = append(held, FixedScales)
 	}
+	if s.Complete {
+		held = append(held, FixedSimplex)
+	}
 	if s.Anchor {
 		held = append(held, Anchors)
 	}
@@ -93,6 +96,7 @@ func (p *problem) objective() solver.Objective {
 	return solver.Objective{
 		Penalties:   p.scaledWeights(p.settings),
 		UnitColumns: slices.Contains(held, UnitColumns), FixedScales: slices.Contains(held, FixedScales),
+		FixedBasis: slices.Contains(held, FixedSimplex),
 	}
 }
 

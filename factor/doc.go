@@ -13,6 +13,10 @@
 // plus L1·‖W‖₁. JTKM and JTKS are JNKM and JNKS with a factor for each of three
 // modes: a clustered mode has H's terms, any other has W's.
 //
+// That is the paper's cost, which a fit minimises if Mu, Eta or Beta is set or Lambda is 0.
+// Any other fit adds the constraints that its Settings list, and does without the few samples
+// that belong nowhere; see Constraint and Result.LeftOut.
+//
 // These hold for every method:
 //
 //   - No block update raises the cost, beyond float32 rounding.

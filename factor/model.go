@@ -83,7 +83,9 @@ func (p *problem) otherModes(f *solver.Factors) []ModeAssignment {
 }
 
 func (m *Model) form() form {
-	return newForm(m.Settings.Method, m.Settings.ClusterModes, m.Settings.Mu == 0, m.Unit)
+	f := newForm(m.Settings.Method, m.Settings.ClusterModes, m.Settings.Mu == 0, m.Unit)
+	f.FromVertex = m.Settings.Pull == 0
+	return f
 }
 
 // numbers is Order with its default.

@@ -49,8 +49,10 @@ type Options struct {
 	Method   Method // JNKM for Fit and JTKM for FitTensor unless set
 	Clusters int    // K
 	Rank     int    // F
+	// RankIsLimit lets the start lower Rank to what the data show, as it does a default one.
+	RankIsLimit bool
 
-	// The penalties are the paper's, in the units of the data as given.
+	// The penalties are the paper's, in the units of the data as given. Setting Mu, Eta or Beta lifts every Constraint.
 	Lambda *float64 // pull of each row of H to its cluster; 0 factors first and clusters afterwards
 	Mu     *float64 // JNKM and JTKM: pull to the unit sphere; 0 drops that constraint, and D and Z with it
 	Eta    *float64 // NMF and tensor methods: squared norm of the factors that are not clustered
@@ -95,6 +97,8 @@ const (
 	UnitColumns Constraint = "unit_columns"
 	// FixedScales holds D where the start put it, so that all rows of one length weigh alike in W.
 	FixedScales Constraint = "fixed_scales"
+	// FixedSimplex holds VolMin's W as it starts, if that is a regular simplex which spans the data.
+	FixedSimplex Constraint = "fixed_simplex"
 	// Anchors keeps the rows of the start's sample in their clusters, if their neighbours are there too.
 	Anchors Constraint = "anchors"
 )
@@ -112,7 +116,7 @@ type Settings struct {
 	SubspaceDims []int        `json:"subspace_dims,omitempty"` // one for each cluster
 	ClusterModes []int        `json:"cluster_modes,omitempty"`
 	Constraints  []Constraint `json:"constraints,omitempty"`
-	Pull         float64      `json:"pull,omitempty"` // the default λ over the fit term's curvature, which a refit keeps
+	Pull         float64      `json:"pull,omitempty"` // the default λ over the fit term's curvature, which a refit keeps; 0 in format 1
 	Schedule     Schedule     `json:"schedule"`
 	MaxIter      int          `json:"max_iter"`
 	Tol          float64      `json:"tol"`

@@ -17,10 +17,7 @@ func (p *problem) resolveWeights(first *start.Start) error {
 	s, opts, units := &p.settings, p.options, p.penaltyUnits()
 	// A default is cut to the limit, so that only a weight that was given can be blamed.
 	s.Lambda = valueOr(opts.Lambda, min(first.Pull*first.Stiffness(), maxWeight/2)*units.Lambda)
-	s.L1 = opts.L1
-	if !opts.twoStage() {
-		s.Pull = first.Pull
-	}
+	s.L1, s.Pull = opts.L1, first.Pull
 	if p.Spherical {
 		// The paper's ratio, which keeps each ‖h‖ within a hundredth of 1.
 		s.Mu = valueOr(opts.Mu, 100*cmp.Or(s.Lambda, units.Mu))
@@ -46,7 +43,8 @@ func holdingBeta(f *solver.Factors, lambda float64) float64 {
 			rows++
 		}
 	}
-	beta := 1e-3 * rows / float64(f.Rank*f.Rank)
+	// The least weight costs little even for a simplex that is far wider than the data.
+	beta := 1e-3 * min(rows/float64(f.Rank*f.Rank), f.SquaredNorm/(f.Modes[1].Spread()+1e-30))
 	if edge := f.Stiffness(); edge > 0 {
 		left := edge / (edge + lambda) // of a row's distance from its cluster, once pulled
 		beta += lambda * left * left * f.Primary().Scatter / f.Modes[1].Spread()

@@ -145,3 +145,18 @@ func TestSettingsSayWhichCostWasMinimised(t *testing.T) {
 		}
 	}
 }
+
+func TestALongRunDoesNotFlattenTheSimplexOfANarrowTable(t *testing.T) {
+	const rows, cols = 900, 12
+	rng, values, truth := rand.New(rand.NewPCG(3, 3)), make([]float32, rows*cols), slices.Repeat([]int32{0, 1, 2}, rows/3)
+	for i, group := range truth {
+		along := 5*float64(group) + rng.NormFloat64()
+		for j := range cols { // columns that nearly repeat each other
+			values[i*cols+j] = float32(along + 0.02*rng.NormFloat64())
+		}
+	}
+	r := fitCSR(t, must(sparse.FromDense(rows, cols, values))(t), Options{Method: JVKS, Clusters: 3, MaxIter: 300, Tol: new(0.0)})
+	if accuracy := cluster.Accuracy(truth, r.Labels); accuracy < 0.97 || !slices.Contains(r.Model.Settings.Constraints, FixedSimplex) {
+		t.Errorf("accuracy %.3f under %v", accuracy, r.Model.Settings.Constraints)
+	}
+}

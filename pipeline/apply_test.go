@@ -173,8 +173,8 @@ func wantReleasedLabels(t *testing.T, dir string) {
 		t.Errorf("labels %v, want %v", got, want)
 	}
 	refit := mustFit(t, dir+"-input.parquet", FitOptions{TFIDF: run.Settings.TFIDF, InitFrom: dir})
-	if got, want := labelsOf(t, refit), labelsOf(t, &Outcome{Run: run}); !slices.Equal(got, want) {
-		t.Errorf("a refit gives the labels %v, want %v", got, want)
+	if moved := movedRows(labelsOf(t, refit), labelsOf(t, &Outcome{Run: run})); moved > run.Summary.Rows/20 {
+		t.Errorf("a refit moved %d rows", moved)
 	}
 	for _, name := range factorNames(run.Settings.Rank) {
 		want := readValues[float32](t, run.path(hFile), name)
@@ -204,12 +204,7 @@ func TestRefitKeepsClusterNumbers(t *testing.T) {
 	input := writeInput(t, arrowio.TermMaps("terms", today, corpus.Terms))
 	refit, err := Fit(t.Context(), []string{input}, yesterday.dir, FitOptions{TFIDF: true, InitFrom: yesterday.dir, Overwrite: true})
 	check(t, err)
-	moved := 0
-	for i, label := range labelsOf(t, refit) {
-		if label != want[i] {
-			moved++
-		}
-	}
+	moved := movedRows(labelsOf(t, refit), want)
 	if moved > len(want)/20 || refit.Clusters[0].Size > refit.Clusters[3].Size {
 		t.Errorf("%d of %d documents moved; clusters %v", moved, len(want), refit.Clusters)
 	}
@@ -220,4 +215,13 @@ func TestRefitKeepsClusterNumbers(t *testing.T) {
 	strangers := each(corpus.Terms, strings.ToUpper)
 	_, err = tryFit(t, writeInput(t, arrowio.TermMaps("terms", today, strangers)), FitOptions{InitFrom: refit.dir})
 	wantInputError(t, err, "shares no feature")
+}
+
+func movedRows(got, want []int32) (moved int) {
+	for i, label := range got {
+		if label != want[i] {
+			moved++
+		}
+	}
+	return moved
 }

@@ -27,8 +27,8 @@ const (
 	swampingOffset = 3
 	// So does one value of this many times the rest.
 	swampingValue = 1e4
-	// From this many clusters on, as many components leave a centre room enough.
-	manyClusters = 16
+	// Centres of embeddings need more components than a few clusters would give them.
+	roomyRank = 64
 )
 
 // kind is what the values look like. It is all that the choice of a method goes by.
@@ -92,7 +92,7 @@ func lookAt(builder *sparse.Builder, tfidf bool) (look, error) {
 func median(values []float64) float64 { return slices.Sorted(slices.Values(values))[len(values)/2] }
 
 // suited is the method and weighting that suit the look, and the reason in words.
-func (l look) suited(clusters int) (factor.Method, sparse.Weighting, string) {
+func (l look) suited() (factor.Method, sparse.Weighting, string) {
 	switch {
 	case l.kind == counts:
 		return factor.JNKM, sparse.Hellinger, "the values look like counts"
@@ -100,10 +100,8 @@ func (l look) suited(clusters int) (factor.Method, sparse.Weighting, string) {
 		return factor.JVKS, sparse.Rescaled, "the columns look like separate measurements, each in its own unit"
 	case l.kind == intensities:
 		return factor.JNKS, sparse.L2, "the rows are dense, nonnegative and on one scale, as images are"
-	case clusters < manyClusters:
-		return factor.JVKS, sparse.Centred, "the rows are vectors on one scale, as embeddings are, in few and so broad clusters"
 	}
-	return factor.JVKM, sparse.Centred, "the rows are vectors on one scale, as embeddings are, in many clusters"
+	return factor.JVKM, sparse.Centred, "the rows are vectors on one scale, as embeddings are"
 }
 
 // weightingFor suits a method that the user chose, and changes the data no more than it must.
@@ -145,11 +143,14 @@ func (j *fitJob) choose(builder *sparse.Builder) error {
 	if err != nil {
 		return err
 	}
-	method, weighting, why := l.suited(slices.Max(j.clusterCounts()))
+	method, weighting, why := l.suited()
 	opts, unset := &j.Factor, j.Factor.Method == ""
 	if j.auto && unset {
 		if opts.Method = methodFor(*opts, method); opts.Method.VolMin() == method.VolMin() {
 			j.Weighting = cmp.Or(j.Weighting, weighting)
+		}
+		if opts.Method == factor.JVKM && opts.Rank == 0 {
+			j.leastRank = min(roomyRank, l.columns/2, builder.Stats().Rows/4)
 		}
 		if opts.Method != method {
 			why = fmt.Sprintf("%s with %s would suit the data, but its cost lacks a term that a flag sets", method, weighting)

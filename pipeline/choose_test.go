@@ -57,7 +57,7 @@ func TestAutoSuitsEachKindOfData(t *testing.T) {
 	}{
 		"mixed units":     {8, 3, 3, func(_, j int, v float64) float64 { return (v + 20) * math.Pow(10, float64(j-3)) }, factor.JVKS, sparse.Rescaled},
 		"wide table":      {60, 3, 1, func(_, j int, v float64) float64 { return v * math.Pow(30, float64(j/55)) }, factor.JVKS, sparse.Rescaled},
-		"few topics":      {64, 4, 1, asDrawn, factor.JVKS, sparse.Centred},
+		"few topics":      {64, 4, 1, asDrawn, factor.JVKM, sparse.Centred},
 		"many topics":     {64, 20, 1.5, asDrawn, factor.JVKM, sparse.Centred},
 		"images":          {64, 4, 1, func(_, _ int, v float64) float64 { return min(max(128+60*v, 0), 255) }, factor.JNKS, sparse.L2},
 		"short documents": {300, 4, 1, func(_, _ int, v float64) float64 { return math.Floor(math.Exp(v) / 5) }, factor.JNKM, sparse.Hellinger},
@@ -124,5 +124,16 @@ func TestARefitKeepsItsNumbersWhenTheMediansMove(t *testing.T) {
 	}
 	if got := labelsOf(t, mustFit(t, writeInput(t, vectorColumn(today)), FitOptions{InitFrom: yesterday.dir})); !slices.Equal(got, want) {
 		t.Errorf("the labels agree to %.3f, whatever their numbers", cluster.Accuracy(want, got))
+	}
+}
+
+func TestAutoTakesVectorsOfFewerDimensionsThanItsRank(t *testing.T) {
+	flat, truth := groups(400, 3, 4, 20, asDrawn)
+	mix, _ := groups(100, 3, 1, 0, asDrawn)
+	rows := each(flat, func(row []float32) []float32 {
+		return each(mix, func(m []float32) float32 { return m[0]*row[0] + m[1]*row[1] + m[2]*row[2] })
+	})
+	if run, accuracy, _ := fitAndScore(t, rows, truth, byMethod(AutoMethod)); run.Summary.Rank != 4 || accuracy < 0.98 {
+		t.Errorf("accuracy %.3f at rank %d", accuracy, run.Summary.Rank)
 	}
 }

@@ -55,11 +55,13 @@ type Cluster struct {
 // fitJob is one call of Fit.
 type fitJob struct {
 	FitOptions
-	run     *Run
-	auto    bool         // whether Factor.Method was AutoMethod
-	earlier *storedModel // nil without InitFrom
-	data    dataset
-	result  *factor.Result
+	run  *Run
+	auto bool // whether Factor.Method was AutoMethod
+	// leastRank is what AutoMethod asks for where that is more than K.
+	leastRank int
+	earlier   *storedModel // nil without InitFrom
+	data      dataset
+	result    *factor.Result
 }
 
 // Fit factors and clusters the inputs, which are files, folders, globs or "-",
@@ -160,7 +162,9 @@ func (j *fitJob) fit(ctx context.Context) (candidates []Candidate, err error) {
 
 func (j *fitJob) fitClusters(ctx context.Context, k int, stage string) (*factor.Result, error) {
 	opts := j.Factor
-	opts.Clusters = k
+	if opts.Clusters = k; k < j.leastRank {
+		opts.Rank, opts.RankIsLimit = j.leastRank, true
+	}
 	opts.Progress = func(step factor.Step) {
 		if j.Factor.Progress != nil {
 			j.Factor.Progress(step)

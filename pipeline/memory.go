@@ -34,8 +34,9 @@ const planInterval = 1 << 17
 // memoryPlan divides FitOptions.MemoryLimit between what must stay in memory and
 // the entries, which may go to disk.
 type memoryPlan struct {
-	opts     *FitOptions
-	clusters []int
+	opts      *FitOptions
+	clusters  []int
+	leastRank int
 	// rows and entries are what the footers promise, or 0.
 	rows    int
 	entries int64
@@ -132,6 +133,9 @@ func (p *memoryPlan) checkTensor(entries int64, dims [3]int) error {
 func (p *memoryPlan) factorBytes(rows, features int) int64 {
 	opts := p.opts.Factor
 	opts.Clusters = slices.Max(p.clusters)
+	if opts.Clusters < p.leastRank {
+		opts.Rank = p.leastRank
+	}
 	// A number that the data cannot hold gets its own error later.
 	opts.Clusters, opts.Rank = max(1, min(opts.Clusters, rows)), min(opts.Rank, rows)
 	nnz := float64(p.seen.NNZ) / float64(max(p.seen.Rows, 1)) * float64(rows)

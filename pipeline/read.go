@@ -112,6 +112,7 @@ func (j *fitJob) readMatrix(ctx context.Context, reader *arrowio.Reader, plan *m
 	if err := j.choose(&builder); err != nil {
 		return err
 	}
+	plan.leastRank = j.leastRank
 	if err := replan(); err != nil { // for the method that was chosen
 		return err
 	}

@@ -112,13 +112,12 @@ var nmfByClusters = simulation{
 var volMinByLatentSNR = simulation{
 	axis: "SNR₂, dB", settings: []float64{3, 6, 9, 12, 15, 18}, reading: synth.Amplitude,
 	generate: vary(synth.PaperModel, synth.VolMin, setLatentSNR),
-	// The paper gives no penalties for JVKM, and its MSE takes a far stronger pull than the default.
-	rows: append(withVariant(joint("JVKM, λ = 10⁵", factor.Options{Method: factor.JVKM, Lambda: new(1e5)}), []row{
+	rows: append([]row{
 		{method: jvkm, ours: true,
 			accuracy: []float64{67.9, 87.98, 95.16, 96.54, 96.94, 97.29},
 			mse:      []float64{-21.09, -27.75, -29.14, -29.79, -30.7, -30.98},
 			seconds:  []float64{3.02, 2.5, 2.17, 2.1, 1.99, 2.24}},
-	}), withVariant(jnkmAsPaper, []row{
+	}, withVariant(jnkmAsPaper, []row{
 		{method: jnkm, ours: true,
 			accuracy: []float64{58.46, 75.68, 85.52, 89.74, 91.43, 92.56},
 			mse:      []float64{-0.11, 0.03, 0.22, 0.21, 0.34, 0.62},

@@ -22,15 +22,6 @@ func NewPoints(rows, dim int) Points {
 // Row shares p's storage.
 func (p Points) Row(i int) []float32 { return p.Data[i*kernel.Pad(p.Dim):][:p.Dim] }
 
-// Select returns a copy of the given rows.
-func (p Points) Select(rows []int) Points {
-	selected := NewPoints(len(rows), p.Dim)
-	for n, i := range rows {
-		copy(selected.Row(n), p.Row(i))
-	}
-	return selected
-}
-
 // Panels returns a copy of the first dim coordinates, in the form that K-means takes.
 func (p Points) Panels(dim int) *panel.Matrix {
 	m, stride := panel.New(p.Rows, dim), kernel.Pad(p.Dim)

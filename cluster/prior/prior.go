@@ -2,6 +2,8 @@
 // panel form that the alternating loop works in. It knows nothing of X or W.
 //
 // Labels come from panel.NewLabels. A row labelled -1 takes no part.
+//
+// It serves this module's fits and takes their internal types. It is not part of the stable API.
 package prior
 
 import (

@@ -41,7 +41,7 @@ Examples:
 			&cli.IntFlag{Name: "rank", Category: modelFlags, DefaultText: "suits the method and K", Usage: "number of factors `F`"},
 			&cli.Float64Flag{Name: "lambda", Category: modelFlags, DefaultText: byMethod, Usage: "`WEIGHT` of the pull to the clusters; 0 factors first, then clusters"},
 			&cli.Float64Flag{Name: "mu", Category: modelFlags, DefaultText: byMethod, Usage: "`WEIGHT` of the pull of H's rows to unit length"},
-			&cli.Float64Flag{Name: "eta", Category: modelFlags, DefaultText: byMethod, Usage: "`WEIGHT` of W's squared norm"},
+			&cli.Float64Flag{Name: "eta", Category: modelFlags, DefaultText: byMethod, Usage: "`WEIGHT` of W's squared norm; like --mu and --beta, it selects the paper's own cost"},
 			&cli.Float64Flag{Name: "beta", Category: modelFlags, DefaultText: byMethod, Usage: "`WEIGHT` of W's volume, for jvkm and jvks"},
 			&cli.Float64Flag{Name: "l1", Category: modelFlags, Usage: "`WEIGHT` of W's absolute sum, which makes it sparse"},
 			&cli.StringFlag{Name: "subspace-dim", Category: modelFlags, DefaultText: byMethod, Usage: "dimension `R` of each cluster's subspace, or a list of K"},

@@ -11,6 +11,9 @@ import (
 
 // updateFree is the block W. Under UnitColumns it leaves Fit out of date until the next pass.
 func (f *Factors) updateFree(ctx context.Context, n int, o Objective, sweeps int) error {
+	if o.FixedBasis {
+		return nil
+	}
 	sys := f.system(n)
 	if o.UnitColumns {
 		return f.updateUnitColumns(ctx, n, newUnitColumns(sys, o.L1))

@@ -12,6 +12,8 @@ type Form struct {
 	Clustered []int // the modes whose rows are clustered; the first gives H
 	VolMin    bool  // rows of H lie on the simplex, and W takes any sign
 	Spherical bool  // a clustered row is a scale d times a direction
+	// FromVertex places a row of VolMin from its nearest vertex, which models of format 1 need to repeat their labels.
+	FromVertex bool
 }
 
 // IsClustered reports whether the rows of a mode are clustered.
@@ -41,6 +43,8 @@ type Objective struct {
 	// FixedScales holds D, and keeps H's rows on the unit sphere. Otherwise the rows that a
 	// component explains best weigh most in it, and it narrows to the core of its cluster.
 	FixedScales bool
+	// FixedBasis holds the unclustered factors as they are.
+	FixedBasis bool
 }
 
 // Cost is the objective term by term, each with its weight applied.
@@ -77,7 +81,7 @@ func (f Form) newPlacer(sys *system, clusters prior.Prior, o Objective) *placer 
 	p := &placer{system: sys, prior: clusters, lambda: float32(o.Lambda)}
 	switch {
 	case f.VolMin:
-		p.rule = newSimplex(sys)
+		p.rule = newSimplex(sys, f.FromVertex)
 	case f.Spherical:
 		p.mu = float32(o.Mu)
 		free := &sphere{nonnegative: newNonnegative(sys, 0, 0), mu: p.mu}

@@ -1,6 +1,8 @@
 package solver
 
 import (
+	"sync"
+
 	"jfa-pipe/internal/kernel"
 	"jfa-pipe/internal/ordered"
 	"jfa-pipe/internal/panel"
@@ -11,9 +13,11 @@ type simplex struct {
 	*system
 	// level equals G along the simplex, and is as stiff across it as along it.
 	level *system
+	// solver is level's inverse, or nil if a guess is the nearest vertex.
+	solver func() []float32
 }
 
-func newSimplex(sys *system) simplex {
+func newSimplex(sys *system, fromVertex bool) simplex {
 	rank := float64(sys.rank)
 	means, mean := make([]float64, sys.rank), 0.0
 	for f := range means {
@@ -28,11 +32,42 @@ func newSimplex(sys *system) simplex {
 		}
 		level[f*sys.stride+f] += 1e-6 * sys.at(f, f) // covers rounding in G when vertices nearly coincide
 	}
-	return simplex{sys, newSystem(sys.rank, level)}
+	r := simplex{system: sys, level: newSystem(sys.rank, level)}
+	if !fromVertex {
+		r.solver = sync.OnceValue(func() []float32 { return r.level.inverse(closedFormFloor) })
+	}
+	return r
 }
 
-// guess is the vertex that fits best.
+// guess is the nearest point of the simplex's plane, clipped. From a vertex
+// of a wide, stretched simplex, descent would settle long before it got there.
 func (r simplex) guess(w *workspace) {
+	if *w.d = *panel.Ones; r.solver == nil {
+		r.guessVertex(w)
+		return
+	}
+	middle := panel.Filled(1 / float32(r.rank))
+	for f := range r.rank {
+		copy(w.h[f*kernel.Lanes:], middle[:])
+	}
+	r.times(w.temp, w.h)
+	w.combine(w.temp, w.product, panel.Ones, w.temp, panel.MinusOne)
+	r.takeAcross(w.temp, w.dot(w.temp, w.h))
+	r.apply(w.h, r.solver(), w.temp, true)
+	clip(w.h, 0)
+	r.scaleToSimplex(w, w.h)
+}
+
+// takeAcross subtracts each row's multiplier from all of its slopes.
+func (r simplex) takeAcross(slopes []float32, multipliers kernel.Lane) {
+	for f := range r.rank {
+		row := slopes[f*kernel.Lanes:][:kernel.Lanes]
+		kernel.LaneCombine(row, row, panel.Ones, multipliers[:], panel.MinusOne, 1)
+	}
+}
+
+// guessVertex is the vertex that fits best.
+func (r simplex) guessVertex(w *workspace) {
 	squares := make([]float32, r.rank)
 	for f := range squares {
 		squares[f] = r.gram[f*r.stride+f]
@@ -45,7 +80,6 @@ func (r simplex) guess(w *workspace) {
 	for l, f := range vertex {
 		w.h[int(f)*kernel.Lanes+l] = 1
 	}
-	*w.d = *panel.Ones
 }
 
 // step sweeps over h ≥ 0 alone, with the sum's multiplier at its present estimate, scales
@@ -57,11 +91,7 @@ func (r simplex) step(w *workspace, lambda float32, sweeps int) {
 	r.times(downhill, w.h)
 	w.combine(downhill, downhill, panel.MinusOne, w.h, panel.Filled(-lambda))
 	w.combine(downhill, downhill, panel.Ones, w.pulled(lambda), panel.Ones)
-	multipliers := w.dot(downhill, w.h)
-	for f := range r.rank {
-		slopes := downhill[f*kernel.Lanes:][:kernel.Lanes]
-		kernel.LaneCombine(slopes, slopes, panel.Ones, multipliers[:], panel.MinusOne, 1)
-	}
+	r.takeAcross(downhill, w.dot(downhill, w.h))
 
 	r.level.times(w.temp, w.h)
 	w.combine(w.temp, w.temp, panel.Ones, w.h, pull)

@@ -25,8 +25,12 @@ type basis struct {
 	w            []float32
 	pull         float64
 	groupColumns bool
+	// complete reports that w spans the data already.
+	complete bool
 	// planted reports that the data follow the factor model, so that H shows the groups better than X does.
 	planted bool
+	// outliers are the rows of the sample that lie far from that model.
+	outliers []int
 }
 
 // chooseBasis suits W to the method and the sample. It may lower r's rank and dimensions where those are free.

@@ -5,7 +5,10 @@ import (
 	"math"
 	"slices"
 
+	"gonum.org/v1/gonum/floats"
+
 	"jfa-pipe/internal/kernel"
+	"jfa-pipe/internal/ordered"
 	"jfa-pipe/internal/sisal"
 )
 
@@ -19,15 +22,16 @@ const (
 // For any other data that would only distort the distances in H, so they get a regular one.
 func simplex(ctx context.Context, s *sample, r *Request, spectrum *spectrum) (basis, error) {
 	if s.documents != nil || !spectrum.showsMixtures(*r) {
-		w := regularSimplex(spectrum, r)
-		return basis{w: w, pull: softPull}, nil
+		return regularSimplex(spectrum, r), nil
 	}
-	x, err := s.whole.Select(ctx, draw(slices.Clone(s.rows), sisalRows, r.Rng))
+	drawn := draw(upTo(len(s.rows)), sisalRows, r.Rng)
+	x, err := s.whole.Select(ctx, pick(s.rows, drawn))
 	if err != nil {
 		return basis{}, err
 	}
-	w, _, err := sisal.RobustVertices(ctx, x, r.Rank, r.Threads, r.Rng)
-	return basis{w: w, pull: firmPull, planted: true}, err
+	w, outlier, err := sisal.RobustVertices(ctx, x, r.Rank, r.Threads, r.Rng)
+	outliers := pick(drawn, where(len(outlier), func(n int) bool { return outlier[n] }))
+	return basis{w: w, pull: firmPull, planted: true, outliers: outliers}, err
 }
 
 // showsMixtures reports whether the singular values end where those of mixtures of r.Rank vertices would.
@@ -45,8 +49,8 @@ func (s *spectrum) showsMixtures(r Request) bool {
 }
 
 // regularSimplex encloses nearly all of the sample in its leading principal components.
-func regularSimplex(spectrum *spectrum, r *Request) []float32 {
-	const enclosed = 0.99
+func regularSimplex(spectrum *spectrum, r *Request) basis {
+	const enclosed, nearlyAll = 0.99, 0.99
 	c := principalOf(spectrum.scores())
 	r.lowerRank(max(len(c.variances)+1, 2))
 	rank, dim := r.Rank, min(r.Rank-1, len(c.variances))
@@ -82,5 +86,7 @@ func regularSimplex(spectrum *spectrum, r *Request) []float32 {
 	}
 	w := kernel.Alloc(spectrum.cols * stride)
 	kernel.MatMul(w, stride, spectrum.V, kernel.Pad(len(c.mean)), 1, vertices, stride, spectrum.cols, stride, len(c.mean), false)
-	return w
+	beyond := spectrum.squaredNorm - floats.Dot(spectrum.Values, spectrum.Values)
+	spanned := ordered.Sum(c.variances[:dim]) * float64(spectrum.rows)
+	return basis{w: w, pull: softPull, complete: spanned >= nearlyAll*(ordered.Sum(c.variances)*float64(spectrum.rows)+beyond)}
 }

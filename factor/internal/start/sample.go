@@ -83,14 +83,7 @@ func drawSample(ctx context.Context, x *sparse.Matrix, r Request) (*sample, erro
 	if err != nil {
 		return nil, err
 	}
-	drawn := len(s.rows)
-	if err := s.dropStrays(ctx); err != nil {
-		return nil, err
-	}
-	if s.documents == nil && len(s.rows) < drawn-drawn/100 { // so many strays have bent the principal components
-		s.view, err = s.pointView(ctx, r)
-	}
-	return s, err
+	return s, s.dropStrays(ctx, r)
 }
 
 // drawBytes is the memory that drawing from so many rows takes: their numbers, and their lots.

@@ -35,6 +35,8 @@ type Hold struct {
 	Pull float64
 	// GroupColumns reports that each column of W stands for a cluster.
 	GroupColumns bool
+	// Complete reports that W has nothing left to learn, so that any change would only distort H.
+	Complete bool
 	// Anchor reports that the rows of the sample keep their clusters where their neighbours agree.
 	Anchor bool
 }
@@ -63,22 +65,34 @@ func Matrix(ctx context.Context, x *sparse.Matrix, r Request) (*Start, error) {
 		return nil, err
 	}
 	h := f.Primary().Points.Select(s.rows)
-	groups, anchor := []int32(nil), !b.planted
-	if b.planted && r.Dims == nil {
-		groups, err = kMeans(ctx, r.Threads, h, r.Clusters, kMeansSeedings, r.Rng)
-	} else if groups, err = s.partition(ctx); err == nil && r.Dims != nil {
-		var replaced bool
-		groups, replaced, err = r.shapeSubspaces(ctx, h, groups)
-		anchor = anchor && !replaced
-	}
+	groups, byGraph, err := s.groupsIn(ctx, h, b, &r)
 	if err != nil {
 		return nil, err
 	}
-	if anchor {
-		groups = s.core(groups)
+	hold := Hold{Pull: b.pull, GroupColumns: b.groupColumns, Complete: b.complete, Anchor: byGraph && !r.Unconstrained}
+	r.adopt(f.Primary(), h, s.rows, groups, hold.Anchor)
+	return &Start{Factors: f, Dims: r.Dims, Hold: hold, LeftOut: s.leftOutUnder(r)}, nil
+}
+
+// groupsIn returns the groups that the sample's rows h should start in, with -1 for the doubtful rows.
+// byGraph is false if the model chose them, and so needs no anchor to keep them.
+func (s *sample) groupsIn(ctx context.Context, h *panel.Matrix, b basis, r *Request) (groups []int32, byGraph bool, err error) {
+	if b.planted && r.Dims == nil {
+		labels := panel.NewLabels(make([]int32, h.Rows))
+		for _, n := range b.outliers { // which would otherwise win a cluster
+			labels[n] = -1
+		}
+		_, _, err = prior.BestOf(ctx, r.Threads, r.newClusters(), h, labels, kMeansSeedings, lloydRounds, r.Rng)
+		return labels[:h.Rows], false, err
 	}
-	r.adopt(f.Primary(), h, s.rows, groups, anchor && !r.Unconstrained)
-	return &Start{Factors: f, Dims: r.Dims, Hold: Hold{b.pull, b.groupColumns, anchor && !r.Unconstrained}, LeftOut: s.leftOutUnder(r)}, nil
+	replaced := false
+	if groups, err = s.partition(ctx); err == nil && r.Dims != nil {
+		groups, replaced, err = r.shapeSubspaces(ctx, h, groups)
+	}
+	if err != nil || b.planted || replaced {
+		return groups, false, err
+	}
+	return s.core(groups), true, nil
 }
 
 // MatrixBytes is the memory that Matrix or Refit takes before it makes the factors.

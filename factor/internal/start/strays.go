@@ -40,7 +40,7 @@ func splitByLength(squares []float32, k int) (usable, giants []int) {
 }
 
 // dropStrays takes out of the sample all but one row of each crowd, and then the islands.
-func (s *sample) dropStrays(ctx context.Context) error {
+func (s *sample) dropStrays(ctx context.Context, r Request) error {
 	if s.graph == nil {
 		return nil
 	}
@@ -51,11 +51,14 @@ func (s *sample) dropStrays(ctx context.Context) error {
 		return nil
 	}
 	distinct := len(kept)
-	reach, least := s.graph.Select(kept).Reach(), 1
-	if s.documents != nil {
-		least = max(least, int(islandShare*float64(len(kept)/s.clusters)))
-	}
-	kept = pick(kept, where(len(kept), func(n int) bool { return reach[n] > least }))
+	reach := s.graph.Select(kept).Reach()
+	kept = pick(kept, where(len(kept), func(n int) bool {
+		if s.documents != nil {
+			return reach[n] > max(1, int(islandShare*float64(distinct/s.clusters)))
+		}
+		// A point may have had only copies for neighbours, and will get new ones. But an original that is no one's is a stray.
+		return reach[n] > 1 || !s.isCrowded(kept[n])
+	}))
 	if len(kept) == len(s.rows) || 2*len(kept) < distinct || len(kept) < minRowsPerGroup*s.clusters {
 		return nil
 	}
@@ -71,9 +74,18 @@ func (s *sample) dropStrays(ctx context.Context) error {
 	})
 	slices.Sort(strays)
 	s.rows, s.leftOut = rows, slices.Compact(strays)
-	s.view.keep(kept)
 	s.spectrum = nil
+	if s.documents == nil { // the strays have bent the principal components too
+		s.view, err = s.pointView(ctx, r)
+		return err
+	}
+	s.graph, s.documents = s.graph.Select(kept), sharedTerms(&s.documents.CSR, kept)
 	return nil
+}
+
+func (v *view) isCrowded(i int) bool {
+	list := v.neighbours[i]
+	return len(list) >= crowdSize && list[crowdSize-2].Distance <= v.copyDistance
 }
 
 // originals gives, for each row of a crowd, the earliest of its copies, and for any other row itself.
@@ -81,7 +93,7 @@ func (v *view) originals() []int {
 	original := make([]int, len(v.neighbours))
 	for i, list := range v.neighbours {
 		original[i] = i
-		if len(list) < crowdSize || list[crowdSize-2].Distance > v.copyDistance {
+		if !v.isCrowded(i) {
 			continue
 		}
 		for _, n := range list {

@@ -106,16 +106,6 @@ func weighByNearness(weights []float32, list []graph.Neighbour) {
 	}
 }
 
-// keep drops all rows but the given ones.
-func (v *view) keep(rows []int) {
-	v.neighbours, v.graph = nil, v.graph.Select(rows)
-	if v.documents != nil {
-		v.documents = sharedTerms(&v.documents.CSR, rows)
-	} else {
-		v.points = v.points.Select(rows)
-	}
-}
-
 // core returns groups with -1 for the rows that most of their neighbours disagree
 // with. It keeps at least half of each group, since a small one has few neighbours of its own.
 func (v *view) core(groups []int32) []int32 {

@@ -93,12 +93,12 @@ func median(values []float64) float64 { return slices.Sorted(slices.Values(value
 
 // suited is the method and weighting that suit the look, and the reason in words.
 func (l look) suited() (factor.Method, sparse.Weighting, string) {
-	switch {
-	case l.kind == counts:
+	switch l.kind {
+	case counts:
 		return factor.JNKM, sparse.Hellinger, "the values look like counts"
-	case l.kind == measurements:
+	case measurements:
 		return factor.JVKS, sparse.Rescaled, "the columns look like separate measurements, each in its own unit"
-	case l.kind == intensities:
+	case intensities:
 		return factor.JNKS, sparse.L2, "the rows are dense, nonnegative and on one scale, as images are"
 	}
 	return factor.JVKM, sparse.Centred, "the rows are vectors on one scale, as embeddings are"

@@ -36,12 +36,11 @@ func (s *spectrum) nmf(ctx context.Context, r Request, least, most int) ([]float
 
 // factorize runs plain NMF on the sample from w, and leaves unit columns.
 func (s *spectrum) factorize(ctx context.Context, r Request, w []float32, iterations int) (*solver.Factors, error) {
-	f := solver.New(solver.Matrix{Matrix: s.x}, r.Form, r.Rank, r.Threads, nil)
-	f.Set(1, w, kernel.Pad(r.Rank))
-	if err := f.SolveRows(ctx); err != nil {
+	f, err := r.factorsFor(ctx, s.x, w, nil)
+	if err != nil {
 		return nil, err
 	}
-	_, err := solver.Loop{MaxIter: iterations, Sweeps: 2}.Run(ctx, f)
+	_, err = solver.Loop{MaxIter: iterations, Sweeps: 2}.Run(ctx, f)
 	f.NormalizeColumns()
 	return f, err
 }

@@ -1,7 +1,6 @@
 package start
 
 import (
-	"cmp"
 	"slices"
 
 	"gonum.org/v1/gonum/floats"
@@ -21,12 +20,7 @@ func consensus(ranked []partition, k int) []int32 {
 		votes[n] = 1 / float64(n+1)
 	}
 	cells := largestCells(ranked[:min(cellMakers, len(ranked))], k)
-	together := pairSums{square(cells.count), make([]float64, cells.count)}
-	for _, cell := range cells.labels {
-		if cell >= 0 {
-			together.weights[cell]++
-		}
-	}
+	together := pairSums{square(cells.count), cells.sizes()}
 	for n, p := range ranked {
 		for _, counts := range crossCounts(p, cells) {
 			for a, count := range counts {
@@ -60,9 +54,7 @@ func largestCells(partitions []partition, k int) partition {
 		}
 		cells.count = len(numbers)
 	}
-	sizes, numbers := cells.sizes(), slices.Repeat([]int32{-1}, cells.count)
-	order := upTo(cells.count)
-	slices.SortStableFunc(order, func(a, b int) int { return cmp.Compare(sizes[b], sizes[a]) })
+	order, numbers := descendingOrder(cells.sizes()), slices.Repeat([]int32{-1}, cells.count)
 	order = order[:min(len(order), maxCells(k))]
 	for n, cell := range order {
 		numbers[cell] = int32(n)
@@ -92,13 +84,7 @@ func crossCounts(p, q partition) [][]float64 {
 // nearestGroups gives each row the group with whose rows it is most often put together.
 // A group that would lose all of its rows so keeps them.
 func nearestGroups(ranked []partition, votes []float64, groups partition) []int32 {
-	sizes := make([]float64, groups.count)
-	for _, g := range groups.labels {
-		if g >= 0 {
-			sizes[g]++
-		}
-	}
-	tables := make([][][]float64, len(ranked))
+	sizes, tables := groups.sizes(), make([][][]float64, len(ranked))
 	for n, p := range ranked {
 		tables[n] = crossCounts(p, groups)
 	}

@@ -1,7 +1,6 @@
 package start
 
 import (
-	"cmp"
 	"context"
 	"math"
 	"slices"
@@ -145,14 +144,4 @@ func (r *Request) matchDims(sample *panel.Matrix, labels []int32) []int32 {
 
 func equalSubspaces(k, rank, dim int) prior.Prior {
 	return prior.New(k, rank, slices.Repeat([]int{dim}, k))
-}
-
-// ascendingOrder lists the positions of values from the smallest to the largest.
-func ascendingOrder[T cmp.Ordered](values []T) []int {
-	order := make([]int, len(values))
-	for i := range order {
-		order[i] = i
-	}
-	slices.SortStableFunc(order, func(a, b int) int { return cmp.Compare(values[a], values[b]) })
-	return order
 }

@@ -1,9 +1,7 @@
 package start
 
 import (
-	"cmp"
 	"math"
-	"slices"
 
 	"jfa-pipe/cluster/graph"
 	"jfa-pipe/internal/kernel"
@@ -15,9 +13,7 @@ import (
 func (t task) rank(partitions []partition) []partition {
 	scores, scratch := make([]float64, len(partitions)), make([][]float32, t.threads)
 	parallel.For(t.threads, len(partitions), func(worker, n int) { scores[n] = t.score(partitions[n], &scratch[worker]) })
-	order := upTo(len(scores))
-	slices.SortStableFunc(order, func(a, b int) int { return cmp.Compare(scores[b], scores[a]) })
-	return pick(partitions, order)
+	return pick(partitions, descendingOrder(scores))
 }
 
 // score is the mean silhouette times a measure of the graph's edges that p keeps. The silhouette falls

@@ -1,6 +1,7 @@
 package start
 
 import (
+	"cmp"
 	"slices"
 )
 
@@ -22,6 +23,17 @@ func pick[T any](items []T, places []int) []T {
 		picked[n] = items[i]
 	}
 	return picked
+}
+
+// ascendingOrder lists the positions of values from the smallest to the largest, equals in their order.
+func ascendingOrder[T cmp.Ordered](values []T) []int { return orderBy(values, 1) }
+
+func descendingOrder[T cmp.Ordered](values []T) []int { return orderBy(values, -1) }
+
+func orderBy[T cmp.Ordered](values []T, sign int) []int {
+	order := upTo(len(values))
+	slices.SortStableFunc(order, func(a, b int) int { return sign * cmp.Compare(values[a], values[b]) })
+	return order
 }
 
 func median(values []float32) float32 { return slices.Sorted(slices.Values(values))[len(values)/2] }

@@ -36,10 +36,13 @@ func lookUp(table, labels []int32) []int32 {
 	return found
 }
 
+// sizes leaves out the rows labelled -1.
 func (p partition) sizes() []float64 {
 	sizes := make([]float64, p.count)
 	for _, label := range p.labels {
-		sizes[label]++
+		if label >= 0 {
+			sizes[label]++
+		}
 	}
 	return sizes
 }

@@ -6,8 +6,6 @@ import (
 	"math/rand/v2"
 	"slices"
 
-	"jfa-pipe/factor/internal/solver"
-	"jfa-pipe/internal/kernel"
 	"jfa-pipe/sparse"
 )
 
@@ -118,18 +116,4 @@ func (s *sample) eachBatch(ctx context.Context, visit func(first int, x *sparse.
 		}
 	}
 	return nil
-}
-
-// factors returns the whole matrix's factors for the given W, whose rows are kernel.Pad(rank) apart.
-func (s *sample) factors(ctx context.Context, r Request, w []float32) (*solver.Factors, error) {
-	f := solver.New(solver.Matrix{Matrix: s.whole}, r.Form, r.Rank, r.Threads, s.leftOut[:s.leftOutUnder(r)])
-	f.Set(1, w, kernel.Pad(r.Rank))
-	return f, f.SolveRows(ctx)
-}
-
-func (s *sample) leftOutUnder(r Request) int {
-	if r.Unconstrained {
-		return 0
-	}
-	return len(s.leftOut)
 }

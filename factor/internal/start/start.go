@@ -6,6 +6,7 @@ import (
 
 	"jfa-pipe/cluster/prior"
 	"jfa-pipe/factor/internal/solver"
+	"jfa-pipe/internal/kernel"
 	"jfa-pipe/internal/panel"
 	"jfa-pipe/sparse"
 )
@@ -60,7 +61,11 @@ func Matrix(ctx context.Context, x *sparse.Matrix, r Request) (*Start, error) {
 	if err != nil {
 		return nil, err
 	}
-	f, err := s.factors(ctx, r, b.w)
+	leftOut := s.leftOut
+	if r.Unconstrained {
+		leftOut = nil
+	}
+	f, err := r.factorsFor(ctx, x, b.w, leftOut)
 	if err != nil {
 		return nil, err
 	}
@@ -71,7 +76,14 @@ func Matrix(ctx context.Context, x *sparse.Matrix, r Request) (*Start, error) {
 	}
 	hold := Hold{Pull: b.pull, GroupColumns: b.groupColumns, Complete: b.complete, Anchor: byGraph && !r.Unconstrained}
 	r.adopt(f.Primary(), h, s.rows, groups, hold.Anchor)
-	return &Start{Factors: f, Dims: r.Dims, Hold: hold, LeftOut: s.leftOutUnder(r)}, nil
+	return &Start{Factors: f, Dims: r.Dims, Hold: hold, LeftOut: len(leftOut)}, nil
+}
+
+// factorsFor solves x's H for the given W, whose rows are kernel.Pad(rank) apart.
+func (r Request) factorsFor(ctx context.Context, x *sparse.Matrix, w []float32, leftOut []int) (*solver.Factors, error) {
+	f := solver.New(solver.Matrix{Matrix: x}, r.Form, r.Rank, r.Threads, leftOut)
+	f.Set(1, w, kernel.Pad(r.Rank))
+	return f, f.SolveRows(ctx)
 }
 
 // groupsIn returns the groups that the sample's rows h should start in, with -1 for the doubtful rows.

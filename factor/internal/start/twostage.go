@@ -6,7 +6,6 @@ import (
 
 	"jfa-pipe/cluster/prior"
 	"jfa-pipe/factor/internal/solver"
-	"jfa-pipe/internal/kernel"
 	"jfa-pipe/internal/lowrank"
 	"jfa-pipe/sparse"
 )
@@ -21,10 +20,8 @@ func PlainNMF(ctx context.Context, x *sparse.Matrix, r Request) (*Start, error) 
 		return nil, err
 	}
 	_, cols := x.Dims()
-	w := nndsvd(svd, cols, r)
-	f := solver.New(solver.Matrix{Matrix: x}, r.Form, r.Rank, r.Threads, nil)
-	f.Set(1, w, kernel.Pad(r.Rank))
-	return &Start{Factors: f}, f.SolveRows(ctx)
+	f, err := r.factorsFor(ctx, x, nndsvd(svd, cols, r), nil)
+	return &Start{Factors: f}, err
 }
 
 // PlainNMFBytes is the memory that PlainNMF takes beyond the factors that it returns.

@@ -27,3 +27,14 @@ func TestAVX2KernelsUseNoAVX512(t *testing.T) {
 		t.Error("found no AVX2 kernel")
 	}
 }
+
+// Linux leaves R18 alone, so a kernel that used it would fail only on macOS and Windows.
+func TestNEONKernelsUseNoReservedRegister(t *testing.T) {
+	source, err := os.ReadFile("asm_arm64.s")
+	if err != nil {
+		t.Fatal(err)
+	}
+	if found := regexp.MustCompile(`\b([Rx](18|2[7-9]|30)(_PLATFORM)?|g|LR)\b`).Find(source); found != nil {
+		t.Errorf("a kernel uses %s", found)
+	}
+}

@@ -4,16 +4,14 @@ package kernel
 
 import "golang.org/x/sys/cpu"
 
-//go:generate go run -C _gen . -out ../asm_amd64.s -stubs ../asm_amd64.go -pkg kernel
-
-func bestPath() path {
+func availablePaths() []path {
 	switch {
 	case !cpu.X86.HasAVX2 || !cpu.X86.HasFMA:
-		return pathGo
+		return []path{pathGo}
 	case cpu.X86.HasAVX512F && cpu.X86.HasAVX512DQ && cpu.X86.HasAVX512VL:
-		return pathAVX512
+		return []path{pathGo, pathAVX2, pathAVX512}
 	}
-	return pathAVX2
+	return []path{pathGo, pathAVX2}
 }
 
 // These switch, where a table of functions would be shorter, because an indirect

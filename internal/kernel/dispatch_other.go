@@ -1,8 +1,8 @@
-//go:build !amd64 || purego
+//go:build !(amd64 || arm64) || purego
 
 package kernel
 
-func bestPath() path { return pathGo }
+func availablePaths() []path { return []path{pathGo} }
 
 func matMul(c []float32, ldc int, a []float32, aRow, aCol int, b []float32, ldb, m, n, k int, add bool) {
 	matMulGo(c, ldc, a, aRow, aCol, b, ldb, m, n, k, add)

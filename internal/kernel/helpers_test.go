@@ -36,7 +36,7 @@ func widen(s []float32) []float64 {
 // eachPath calls fn with each path that the processor has made active.
 func eachPath(fn func()) {
 	defer func(was path) { active = was }(active)
-	for active = pathGo; active <= bestPath(); active++ {
+	for _, active = range availablePaths() {
 		fn()
 	}
 }
@@ -74,7 +74,7 @@ func check(t *testing.T, initial []float32, want []float64, tolerance float64, r
 			}
 		}
 	})
-	if bestPath() == pathAVX512 && !sameBits(results[pathAVX2], results[pathAVX512]) {
+	if slices.Contains(availablePaths(), pathAVX512) && !sameBits(results[pathAVX2], results[pathAVX512]) {
 		t.Fatal("AVX2 and AVX-512 differ")
 	}
 }

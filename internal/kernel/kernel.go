@@ -1,5 +1,5 @@
-// Package kernel holds the float32 inner loops of a fit, each as AVX-512
-// assembly, AVX2+FMA assembly and a plain Go twin, chosen when the program starts.
+// Package kernel holds the float32 inner loops of a fit, each as assembly for
+// AVX-512, AVX2+FMA and NEON and as a plain Go twin, chosen when the program starts.
 //
 // A factor is row-major with a stride of Pad(rank), and its padding is zero. A
 // panel is Lanes rows transposed, panel[f*Lanes+lane] for f < rank, so that
@@ -7,13 +7,16 @@
 //
 // A row's or lane's result never depends on its neighbours or its position.
 // Every product sums its terms in one chain, in ascending order, so sparse and
-// dense products agree to the bit, however they are tiled. The two assembly
+// dense products agree to the bit, however they are tiled. The three assembly
 // paths give the same bits; the Go twins may round differently.
 //
 // Functions panic on a slice that is too short for the sizes given.
 package kernel
 
 import "unsafe"
+
+//go:generate go run -C _gen . -out ../asm_amd64.s -stubs ../asm_amd64.go -pkg kernel
+//go:generate go run -C _gen ./neon -out ../asm_arm64.s -stubs ../asm_arm64.go
 
 // Lanes is the number of rows in a panel.
 const Lanes = 64
@@ -48,12 +51,13 @@ const (
 	pathGo path = iota
 	pathAVX2
 	pathAVX512
+	pathNEON
 )
 
-var pathNames = [...]string{"go", "avx2", "avx512"}
+var pathNames = [...]string{"go", "avx2", "avx512", "neon"}
 
-// Path names the kernels in use: "avx512", "avx2" or "go". The environment
-// variable JFA_KERNEL picks a lower path than the processor allows.
+// Path names the kernels in use: "avx512", "avx2", "neon" or "go". The
+// environment variable JFA_KERNEL picks a lower path than the processor allows.
 func Path() string { return pathNames[active] }
 
 // need panics unless ok. The assembly checks no bounds, so its callers do.

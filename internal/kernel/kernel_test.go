@@ -19,16 +19,18 @@ func TestAllocIsAlignedAndPadRoundsUp(t *testing.T) {
 }
 
 func TestEnvironmentOnlyLowersThePath(t *testing.T) {
+	avx512, avx2, neon := []path{pathGo, pathAVX2, pathAVX512}, []path{pathGo, pathAVX2}, []path{pathGo, pathNEON}
 	for _, c := range []struct {
-		best path
-		name string
-		want path
+		available []path
+		name      string
+		want      path
 	}{
-		{pathAVX512, "", pathAVX512}, {pathAVX512, "avx2", pathAVX2}, {pathAVX512, "go", pathGo},
-		{pathAVX2, "avx512", pathAVX2}, {pathGo, "avx2", pathGo}, {pathAVX2, "neon", pathAVX2},
+		{avx512, "", pathAVX512}, {avx512, "avx2", pathAVX2}, {avx512, "go", pathGo},
+		{avx2, "avx512", pathAVX2}, {[]path{pathGo}, "avx2", pathGo}, {avx2, "neon", pathAVX2},
+		{neon, "", pathNEON}, {neon, "avx2", pathNEON}, {neon, "go", pathGo},
 	} {
-		if got := choosePath(c.best, c.name); got != c.want {
-			t.Errorf("choosePath(%v, %q) = %v, want %v", c.best, c.name, got, c.want)
+		if got := choosePath(c.available, c.name); got != c.want {
+			t.Errorf("choosePath(%v, %q) = %v, want %v", c.available, c.name, got, c.want)
 		}
 	}
 }

@@ -26,3 +26,38 @@ func TestLaneMaps(t *testing.T) {
 		check(t, y[:], products, 0, func(v []float32) { LaneMul((*Lane)(v), x, (*Lane)(v)) })
 	})
 }
+
+func TestComparisonsTreatNaNAndZerosAsTheTwinsDo(t *testing.T) {
+	inf := float32(math.Inf(1))
+	odd := [8]float32{float32(math.NaN()), inf, -inf, 0, float32(math.Copysign(0, -1)), minCurvature, 1e-40, -1}
+	var x, y, twin Lane
+	for l := range Lanes {
+		x[l], y[l] = odd[l/8], odd[l%8]
+	}
+	var index [Lanes]int32
+	argMin := func(best *Lane) { LaneArgMin(best, &index, append(x[:], y[:]...), []float32{0, 0}, 2) }
+	for name, run := range map[string]func(dst *Lane){
+		"LaneMax":    func(dst *Lane) { LaneMax(dst, &x, &y) },
+		"LaneRatio":  func(dst *Lane) { LaneRatio(dst, &x, &y) },
+		"LaneArgMin": argMin,
+		"LaneArgMin's index": func(dst *Lane) {
+			argMin(dst)
+			for l, j := range index {
+				dst[l] = float32(j)
+			}
+		},
+	} {
+		eachPath(func() {
+			var got Lane
+			if run(&got); active == pathGo {
+				twin = got
+			}
+			for l, v := range got {
+				bothNaN := math.IsNaN(float64(v)) && math.IsNaN(float64(twin[l]))
+				if !bothNaN && math.Float32bits(v) != math.Float32bits(twin[l]) {
+					t.Errorf("%s: %s of %v and %v is %v; the Go twin has %v", Path(), name, x[l], y[l], v, twin[l])
+				}
+			}
+		})
+	}
+}

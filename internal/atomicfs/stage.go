@@ -8,6 +8,7 @@ import (
 	"os"
 	"path/filepath"
 	"sync"
+	"syscall"
 
 	"jfa-pipe/internal/fault"
 )
@@ -23,8 +24,9 @@ var errBusy = errors.New("another run is writing it; wait for that run or choose
 
 // Replaced by tests.
 var (
-	exchange  = exchangePaths
-	afterStep = func(string) {}
+	exchange    = exchangePaths
+	trialRename = os.Rename
+	afterStep   = func(string) {}
 )
 
 // stage is what folders and files share: a locked work folder and a name in it.
@@ -62,11 +64,36 @@ func newStage(given string, isDir bool, check Check) (*stage, error) {
 	if err = s.clearLeftovers(); err == nil {
 		_, err = s.inspect(check)
 	}
+	if err == nil {
+		err = s.rehearse()
+	}
 	if err != nil {
 		s.Abort()
 		return nil, err
 	}
 	return s, nil
+}
+
+// rehearse tries the rename that will publish, so that a mounted bucket which has none is refused before the work is done.
+func (s *stage) rehearse() error {
+	trial := s.staged + "-trial"
+	defer func() { _ = errors.Join(os.RemoveAll(trial), os.RemoveAll(s.staged)) }() // the next writer tries again
+	file := trial
+	if s.isDir { // Some rename a folder only while it is empty.
+		file = filepath.Join(trial, "file")
+	}
+	if err := errors.Join(os.MkdirAll(filepath.Dir(file), 0o777), os.WriteFile(file, nil, 0o666)); err != nil {
+		return unusable(s.given, err)
+	}
+	err := trialRename(trial, s.staged)
+	switch {
+	case err == nil:
+		return nil
+	case errors.Is(err, syscall.ENOSPC) || errors.Is(err, syscall.EDQUOT):
+		return writeError(s.given, err)
+	}
+	return fault.Input("cannot write %s: its file system cannot rename (%w), as on a mounted bucket, so output could not appear whole; "+
+		"name the bucket as s3://BUCKET/KEY, or write to a local disk and copy from there", s.given, withoutPath(err))
 }
 
 // inspect returns the existing target, or nil, if it may be replaced.

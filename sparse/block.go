@@ -1,7 +1,9 @@
 package sparse
 
 import (
+	"cmp"
 	"errors"
+	"slices"
 
 	"jfa-pipe/internal/kernel"
 	"jfa-pipe/internal/spill"
@@ -29,12 +31,13 @@ type block struct {
 	entries     int
 	file        *spill.File // nil in memory
 
-	offsets []int64
+	offsets spill.Array[int64]
 	indices spill.Array[int32]
 	values  spill.Array[float32]
 	columns transposed
 
 	isDense bool
+	width   int                  // of a dense block, which until Finish may lack the later columns
 	dense   spill.Array[float32] // row-major
 }
 
@@ -45,6 +48,7 @@ type buffers struct {
 	values          []float32
 	counts, numbers []uint16
 	expanded        CSR
+	whole           CSR // with every column in every row
 }
 
 func (b *block) wantsDense(cols int) bool {
@@ -55,37 +59,40 @@ func (b *block) wantsDense(cols int) bool {
 // its way there.
 func (b *block) finalBytes(cols int) int64 {
 	entries := int64(b.entries)
-	if b.wantsDense(cols) {
+	switch {
+	case b.isDense && b.width == cols:
+		return 4 * int64(b.rows) * int64(cols)
+	case b.wantsDense(cols):
 		return max(8*entries, 4*int64(b.rows)*int64(cols))
 	}
 	return 14*entries + 6*min(entries, int64(cols))
 }
 
-// evict moves a block that is not yet finished to file.
+// evict moves a block that has no columns yet to file.
 func (b *block) evict(file *spill.File) error {
-	if err := b.indices.MoveTo(file); err != nil {
-		return err
-	}
 	b.file = file
-	return b.values.MoveTo(file)
+	return cmp.Or(b.offsets.MoveTo(file), b.indices.MoveTo(file), b.values.MoveTo(file), b.dense.MoveTo(file))
 }
 
 // view returns rows lo:hi, which may share b's storage or buf's.
 func (b *block) view(lo, hi, cols int, buf *buffers) (CSR, error) {
 	if b.isDense {
-		cells, err := b.dense.Slice(lo*cols, hi*cols, &buf.values)
+		cells, err := b.dense.Slice(lo*b.width, hi*b.width, &buf.values)
 		if err != nil {
 			return CSR{}, err
 		}
 		buf.expanded.reset(cols)
 		for i := range hi - lo {
-			buf.expanded.appendDense(cells[i*cols:][:cols])
+			buf.expanded.appendDense(cells[i*b.width:][:b.width])
 		}
 		return buf.expanded, nil
 	}
-	first, end := b.offsets[lo], b.offsets[hi]
-	offsets := spill.Resize(&buf.offsets, hi-lo+1)
-	for i, offset := range b.offsets[lo : hi+1] {
+	stored, err := b.offsets.Slice(lo, hi+1, &buf.offsets)
+	if err != nil {
+		return CSR{}, err
+	}
+	first, end, offsets := stored[0], stored[hi-lo], spill.Resize(&buf.offsets, hi-lo+1)
+	for i, offset := range stored {
 		offsets[i] = offset - first
 	}
 	indices, err := b.indices.Slice(int(first), int(end), &buf.indices)
@@ -96,10 +103,44 @@ func (b *block) view(lo, hi, cols int, buf *buffers) (CSR, error) {
 	return CSR{Rows: hi - lo, Cols: cols, Offsets: offsets, Indices: indices, Values: values}, err
 }
 
+// edit returns all rows, whose values may be changed and then saved. Those of a dense block keep their zeros.
+func (b *block) edit(cols int, buf *buffers) (CSR, error) {
+	if !b.isDense {
+		return b.view(0, b.rows, cols, buf)
+	}
+	if buf.whole.Cols != cols {
+		buf.whole.reset(cols)
+	}
+	buf.whole.Indices = slices.Grow(buf.whole.Indices, max(b.rows-buf.whole.Rows, 0)*cols)
+	for buf.whole.Rows < b.rows {
+		for j := range int32(cols) {
+			buf.whole.Indices = append(buf.whole.Indices, j)
+		}
+		buf.whole.Rows, buf.whole.Offsets = buf.whole.Rows+1, append(buf.whole.Offsets, int64(len(buf.whole.Indices)))
+	}
+	cells, err := b.dense.Slice(0, b.dense.Len(), &buf.values)
+	return CSR{Rows: b.rows, Cols: cols, Offsets: buf.whole.Offsets[:b.rows+1], Indices: buf.whole.Indices[:b.rows*cols], Values: cells}, err
+}
+
+func (b *block) save(x *CSR) error {
+	if b.isDense {
+		return b.dense.Update(x.Values)
+	}
+	return b.values.Update(x.Values)
+}
+
+// hold replaces b's entries with a copy of those of x.
+func (b *block) hold(x *CSR) error {
+	*b = block{start: b.start, rows: b.rows, entries: b.entries, file: b.file}
+	return cmp.Or(keepCopy(&b.offsets, b.file, x.Offsets), keepCopy(&b.indices, b.file, x.Indices), keepCopy(&b.values, b.file, x.Values))
+}
+
 // densify replaces b's entries with those of x, as cells.
 func (b *block) densify(x *CSR, buffer *[]float32) error {
 	cells := storage(b.file, buffer, x.Rows*x.Cols)
-	clear(cells)
+	if b.file != nil {
+		clear(cells)
+	}
 	for i := range x.Rows {
 		indices, values := x.Row(i)
 		row := cells[i*x.Cols:][:x.Cols]
@@ -107,7 +148,7 @@ func (b *block) densify(x *CSR, buffer *[]float32) error {
 			row[j] = values[e]
 		}
 	}
-	*b = block{start: b.start, rows: b.rows, entries: b.entries, file: b.file, isDense: true}
+	*b = block{start: b.start, rows: b.rows, entries: b.entries, file: b.file, isDense: true, width: x.Cols}
 	return keep(&b.dense, b.file, cells)
 }
 
@@ -127,6 +168,13 @@ func keep[T spill.Number](a *spill.Array[T], file *spill.File, data []T) error {
 		return nil
 	}
 	return a.MoveTo(file)
+}
+
+func keepCopy[T spill.Number](a *spill.Array[T], file *spill.File, data []T) error {
+	if file == nil {
+		data = slices.Clone(data)
+	}
+	return keep(a, file, data)
 }
 
 func (b *block) prefetchRows() {

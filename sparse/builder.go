@@ -4,7 +4,6 @@ import (
 	"cmp"
 	"math"
 	"os"
-	"slices"
 
 	"jfa-pipe/internal/fault"
 	"jfa-pipe/internal/spill"
@@ -22,6 +21,8 @@ type Builder struct {
 	used    int     // columns with entries
 	blocks  []*block
 	pending CSR // rows that are in no block yet
+	cells   []float32
+	survey  *Survey // nil once the rows or columns change
 	closed  bool
 
 	spillDir string // "" if there is no budget
@@ -51,7 +52,7 @@ func (b *Builder) Used(j int) bool { return j >= 0 && j < len(b.counts) && b.cou
 // temporary folder if dir is empty. The file is made when first needed, and is
 // gone after Close or any exit. A lower budget may be set until Finish.
 //
-// The budget does not cover 12 bytes a row, nor working space of up to 60 bytes
+// The budget does not cover 4 bytes a row, nor working space of up to 60 bytes
 // for each entry of one block: a million entries, or 512 rows if they hold more.
 func (b *Builder) SetBudget(bytes int64, dir string) error {
 	if b.closed {
@@ -74,17 +75,21 @@ func (b *Builder) keepBudget(cols int) error {
 		if left -= blk.finalBytes(cols); left >= 0 {
 			continue
 		}
-		if b.file == nil {
-			var err error
-			if b.file, err = spill.Create(b.spillDir); err != nil {
-				return err
-			}
+		if err := b.openFile(); err != nil {
+			return err
 		}
 		if err := blk.evict(b.file); err != nil {
 			return b.abandon(err)
 		}
 	}
 	return nil
+}
+
+func (b *Builder) openFile() (err error) {
+	if b.file == nil {
+		b.file, err = spill.Create(b.spillDir)
+	}
+	return err
 }
 
 // Append copies the rows of x, without any stored zeros. Batches may differ in
@@ -106,6 +111,7 @@ func (b *Builder) add(x *CSR) error {
 	if x.Cols > len(b.counts) {
 		b.counts = append(b.counts, make([]int64, x.Cols-len(b.counts))...)
 	}
+	b.survey = nil
 	p := &b.pending
 	if p.Offsets == nil {
 		p.reset(0)
@@ -135,22 +141,21 @@ func (b *Builder) addRow(indices []int32, values []float32) {
 		p.Values = append(make([]float32, 0, 2*end), p.Values...)
 	}
 	outIndices, outValues, counts, n := p.Indices[first:end], p.Values[first:end], b.counts, 0
+	// Signs come at random, so they are gathered without a branch.
+	signs, largest := uint32(0), math.Float32bits(b.largest)
 	for e, v := range values {
-		if v == 0 {
+		bits := math.Float32bits(v)
+		if bits&^signBit == 0 {
 			continue
 		}
-		if v < 0 {
-			b.signed = true
-		}
-		if v > b.largest || -v > b.largest {
-			b.largest = max(v, -v)
-		}
+		signs, largest = signs|bits, max(largest, bits&^signBit)
 		outIndices[n], outValues[n] = indices[e], v
 		if counts[indices[e]]++; counts[indices[e]] == 1 {
 			b.used++
 		}
 		n++
 	}
+	b.signed, b.largest = b.signed || signs&signBit != 0, math.Float32frombits(largest)
 	p.Indices, p.Values = p.Indices[:first+n], p.Values[:first+n]
 	p.endRow()
 	b.rows++
@@ -160,20 +165,22 @@ func (b *Builder) addRow(indices []int32, values []float32) {
 // seal makes a block of the pending rows.
 func (b *Builder) seal() error {
 	p := &b.pending
-	blk := &block{
-		start: b.rows - p.Rows, rows: p.Rows, entries: len(p.Values),
-		offsets: slices.Clone(p.Offsets), indices: spill.InMemory(p.Indices), values: spill.InMemory(p.Values),
-	}
-	b.blocks = append(b.blocks, blk)
+	p.Cols = len(b.counts)
+	blk := &block{start: b.rows - p.Rows, rows: p.Rows, entries: len(p.Values), width: p.Cols}
+	// Cells would hide a repeated column, which Finish must refuse.
+	blk.isDense = blk.wantsDense(p.Cols) && !p.repeatsColumn()
 	// A block that spills goes to disk straight from the pending rows.
-	if err := b.keepBudget(len(b.counts)); err != nil {
-		return err
-	}
-	if blk.file == nil {
-		blk.indices, blk.values = spill.InMemory(slices.Clone(p.Indices)), spill.InMemory(slices.Clone(p.Values))
+	b.blocks = append(b.blocks, blk)
+	err := b.keepBudget(p.Cols)
+	switch {
+	case err != nil:
+	case blk.isDense:
+		err = blk.densify(p, &b.cells)
+	default:
+		err = blk.hold(p)
 	}
 	p.reset(0)
-	return nil
+	return err
 }
 
 // sealRest leaves no row pending.
@@ -183,7 +190,7 @@ func (b *Builder) sealRest() error {
 			return err
 		}
 	}
-	b.pending = CSR{}
+	b.pending, b.cells = CSR{}, nil
 	return nil
 }
 

@@ -5,6 +5,8 @@ import (
 	"context"
 	"math"
 	"slices"
+
+	"jfa-pipe/internal/parallel"
 )
 
 // This file holds the weightings that move each column's origin, and so change which entries are zero.
@@ -70,8 +72,7 @@ func (w *Weights) centre(x *CSR) *CSR {
 		}
 	}
 	put := func(j int32, value float64) {
-		offset := min(max(value, w.Lows[j]), w.Highs[j]) - w.Offsets[j]
-		if v := float32(min(max(offset, -math.MaxFloat32), math.MaxFloat32)); v != 0 {
+		if v := centred(value, w.Lows[j], w.Highs[j], w.Offsets[j]); v != 0 {
 			out.Indices, out.Values = append(out.Indices, j), append(out.Values, v)
 		}
 	}
@@ -91,8 +92,7 @@ func (w *Weights) centre(x *CSR) *CSR {
 				put(j, 0)
 			}
 			if j := indices[first]; len(out.Values) == int(out.Offsets[i]) { // at the median of every column
-				trace := max(float32(1e-7*(w.Highs[j]-w.Lows[j])), math.SmallestNonzeroFloat32)
-				out.Indices, out.Values = append(out.Indices, j), append(out.Values, trace)
+				out.Indices, out.Values = append(out.Indices, j), append(out.Values, w.trace(int(j)))
 			}
 		}
 		out.endRow()
@@ -100,13 +100,75 @@ func (w *Weights) centre(x *CSR) *CSR {
 	return out
 }
 
+func centred(value, low, high, offset float64) float32 {
+	if value < low {
+		value = low
+	} else if value > high {
+		value = high
+	}
+	if value -= offset; math.Abs(value) > math.MaxFloat32 {
+		value = math.Copysign(math.MaxFloat32, value)
+	}
+	return float32(value)
+}
+
+// trace is too small a value to matter in column j.
+func (w *Weights) trace(j int) float32 {
+	return max(float32(1e-7*(w.Highs[j]-w.Lows[j])), math.SmallestNonzeroFloat32)
+}
+
+// centreCells is centre for a dense row, in place. It counts the nonzero values that are left.
+func (w *Weights) centreCells(row []float32) (entries int, signed bool) {
+	first := slices.IndexFunc(row, func(v float32) bool { return v != 0 })
+	if first < 0 {
+		return 0, false
+	}
+	var signs uint32
+	lows, highs, offsets := w.Lows[:len(row)], w.Highs[:len(row)], w.Offsets[:len(row)]
+	for j, v := range row {
+		if row[j] = centred(float64(v), lows[j], highs[j], offsets[j]); row[j] != 0 {
+			entries, signs = entries+1, signs|math.Float32bits(row[j])
+		}
+	}
+	if entries == 0 {
+		row[first], entries = w.trace(first), 1
+	}
+	return entries, signs>>31 == 1
+}
+
+// centreInPlace is for blocks that are all dense.
+func (b *Builder) centreInPlace(ctx context.Context, w *Weights, threads int) error {
+	signed, cells := make([]bool, len(b.blocks)), make([][]float32, threads)
+	err := parallel.Try(ctx, threads, len(b.blocks), func(worker, n int) error {
+		blk := b.blocks[n]
+		all, err := blk.dense.Slice(0, blk.dense.Len(), &cells[worker])
+		if err != nil {
+			return err
+		}
+		blk.entries = 0
+		for row := range slices.Chunk(all, blk.width) {
+			entries, negative := w.centreCells(row)
+			blk.entries, signed[n] = blk.entries+entries, signed[n] || negative
+		}
+		return blk.dense.Update(all)
+	})
+	b.entries, b.signed = 0, slices.Contains(signed, true)
+	for _, blk := range b.blocks {
+		b.entries += int64(blk.entries)
+	}
+	return err
+}
+
 // centreBlocks replaces b's rows, which must be sealed and sorted, by their centred forms.
-func (b *Builder) centreBlocks(ctx context.Context, w *Weights) error {
+func (b *Builder) centreBlocks(ctx context.Context, w *Weights, threads int) error {
 	survey, err := b.Survey()
 	if err != nil {
 		return err
 	}
 	w.learnColumns(survey)
+	if !slices.ContainsFunc(b.blocks, func(blk *block) bool { return !blk.isDense }) {
+		return b.centreInPlace(ctx, w, threads)
+	}
 	blocks := b.blocks
 	*b = Builder{counts: make([]int64, len(b.counts)), spillDir: b.spillDir, budget: b.budget, file: b.file}
 	budget := b.budget

@@ -46,11 +46,14 @@ func FromDense(rows, cols int, data []float32) (*CSR, error) {
 }
 
 func (m *CSR) appendDense(row []float32) {
+	n := len(m.Values)
+	indices, values := slices.Grow(m.Indices, len(row))[:n+len(row)], slices.Grow(m.Values, len(row))[:n+len(row)]
 	for j, v := range row {
-		if v != 0 {
-			m.Indices, m.Values = append(m.Indices, int32(j)), append(m.Values, v)
+		if indices[n], values[n] = int32(j), v; v != 0 {
+			n++
 		}
 	}
+	m.Indices, m.Values = indices[:n], values[:n]
 	m.endRow()
 }
 
@@ -124,6 +127,21 @@ func ascending(indices []int32) bool {
 		}
 	}
 	return true
+}
+
+// repeatsColumn reports whether any row has a column twice.
+func (m *CSR) repeatsColumn() bool {
+	lastRow := make([]int, m.Cols) // plus one
+	for i := range m.Rows {
+		indices, _ := m.Row(i)
+		for _, j := range indices {
+			if lastRow[j] > i {
+				return true
+			}
+			lastRow[j] = i + 1
+		}
+	}
+	return false
 }
 
 // sortRow puts a row in column order, and reports whether no column repeats.

@@ -28,8 +28,9 @@ type Matrix struct {
 	file       *spill.File
 	closed     bool
 
-	mu   sync.Mutex
-	idle []*workspace
+	mu       sync.Mutex
+	idle     []*workspace
+	arranged bool
 }
 
 // NewMatrix validates x and copies it into a Matrix in memory.
@@ -90,10 +91,11 @@ func (m *Matrix) Select(ctx context.Context, rows []int) (*CSR, error) {
 		if i < 0 || i >= m.rows {
 			return nil, fmt.Errorf("sparse: no row %d in a matrix of %d rows", i, m.rows)
 		}
-		if b := m.blocks[m.groups[i/groupRows]]; b.isDense {
+		if b := m.blocks[m.groups[i/groupRows]]; b.isDense || b.file != nil {
 			entries += b.entries/b.rows + 1
 		} else {
-			entries += int(b.offsets[i-b.start+1] - b.offsets[i-b.start])
+			offsets, _ := b.offsets.Slice(i-b.start, i-b.start+2, nil) // Memory cannot fail.
+			entries += int(offsets[1] - offsets[0])
 		}
 	}
 	out := &CSR{Cols: m.cols, Offsets: make([]int64, 1, len(rows)+1), Indices: make([]int32, 0, entries), Values: make([]float32, 0, entries)}

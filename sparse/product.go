@@ -74,6 +74,9 @@ func (m *Matrix) TransMul(ctx context.Context, threads int, dst []float32, strid
 		return err
 	}
 	defer m.giveBack(ws)
+	if err := m.arrange(ctx, threads); err != nil {
+		return err
+	}
 	if len(m.blocks) == 0 {
 		clear(dst[:m.cols*stride])
 	}

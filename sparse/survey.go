@@ -25,42 +25,51 @@ type Survey struct {
 	columns [][]float32 // the nonzero values, sorted
 }
 
-// Survey describes the rows appended so far.
+// Survey describes the rows appended so far. The caller must not change the result.
 func (b *Builder) Survey() (*Survey, error) {
 	if b.closed {
 		return nil, errClosed
 	}
+	if b.survey != nil {
+		return b.survey, nil
+	}
 	cols := len(b.counts)
 	s := &Survey{Whole: true, Largest: float64(b.largest), columns: make([][]float32, cols)}
 	wanted := min(max(int(surveyEntries*float64(b.rows)/float64(max(b.entries, 1))), leastSurveyed), surveyRows, b.rows)
-	var sizes, peaks []float32
+	// room is for the survey's share of so many entries, and a little more, as the rows differ.
+	room := func(entries int64) []float32 {
+		return make([]float32, 0, min(entries, entries*int64(wanted+wanted/8)/int64(max(b.rows, 1))))
+	}
+	sizes, peaks := room(b.entries), []float32(nil)
+	for j, count := range b.counts {
+		s.columns[j] = room(count)
+	}
 	var buf buffers
+	var keys []uint32
 	for n := range wanted {
-		// The golden ratio's jitter keeps the rows from falling in step with a period in the data.
-		lo, hi := int(int64(n)*int64(b.rows)/int64(wanted)), int(int64(n+1)*int64(b.rows)/int64(wanted))
-		_, jitter := math.Modf(float64(n) * math.Phi)
-		indices, values, err := b.row(lo+int(jitter*float64(hi-lo)), &buf)
+		indices, values, err := b.row(b.spacedRow(n, wanted), &buf)
 		if err != nil {
 			return nil, err
 		}
 		for e, v := range values {
-			s.columns[indices[e]], sizes = append(s.columns[indices[e]], v), append(sizes, max(v, -v))
+			s.columns[indices[e]], sizes = append(s.columns[indices[e]], v), append(sizes, math.Float32frombits(math.Float32bits(v)&^signBit))
 			s.Whole = s.Whole && float64(v) == math.Trunc(float64(v))
 		}
 		if len(values) > 0 {
 			s.rows, peaks = s.rows+1, append(peaks, slices.Max(sizes[len(sizes)-len(values):]))
 		}
 	}
-	if slices.Sort(sizes); len(sizes) > 0 {
+	if sortFloats(sizes, &keys); len(sizes) > 0 {
 		slices.Sort(peaks)
 		s.Typical, s.Peak = float64(sizes[len(sizes)/2]), float64(peaks[len(peaks)/2])
 	}
 	s.Low, s.Median, s.High = make([]float64, cols), make([]float64, cols), make([]float64, cols)
 	tail := int(math.Ceil(0.025 * float64(max(s.rows-20, 0))))
 	for j, column := range s.columns {
-		slices.Sort(column)
+		sortFloats(column, &keys)
 		s.Low[j], s.Median[j], s.High[j] = s.ranked(j, tail), s.ranked(j, s.rows/2), s.ranked(j, s.rows-1-tail)
 	}
+	b.survey = s
 	return s, nil
 }
 
@@ -76,16 +85,4 @@ func (s *Survey) ranked(j, rank int) float64 {
 	default:
 		return float64(column[rank-zeros])
 	}
-}
-
-// row returns row i, which may share b's storage or buf's.
-func (b *Builder) row(i int, buf *buffers) ([]int32, []float32, error) {
-	if first := b.rows - b.pending.Rows; i >= first {
-		indices, values := b.pending.Row(i - first)
-		return indices, values, nil
-	}
-	n, _ := slices.BinarySearchFunc(b.blocks, i, func(blk *block, i int) int { return blk.start + blk.rows - 1 - i })
-	blk := b.blocks[n]
-	x, err := blk.view(i-blk.start, i-blk.start+1, len(b.counts), buf)
-	return x.Indices, x.Values, err
 }

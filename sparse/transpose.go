@@ -2,9 +2,11 @@ package sparse
 
 import (
 	"cmp"
+	"context"
 	"slices"
 
 	"jfa-pipe/internal/kernel"
+	"jfa-pipe/internal/parallel"
 	"jfa-pipe/internal/spill"
 )
 
@@ -37,6 +39,32 @@ type transposer struct {
 	targets         []int32
 	counts, numbers []uint16
 	values          []float32
+}
+
+// arrange gives each sparse block its copy by column, unless it has one.
+func (m *Matrix) arrange(ctx context.Context, threads int) error {
+	m.mu.Lock()
+	defer m.mu.Unlock()
+	if m.arranged {
+		return nil
+	}
+	workers := make([]struct {
+		buffers
+		transposer transposer
+	}, blockWorkers(threads, len(m.blocks), m.file))
+	err := parallel.Try(ctx, len(workers), len(m.blocks), func(worker, i int) error {
+		b, own := m.blocks[i], &workers[worker]
+		if b.isDense {
+			return nil
+		}
+		x, err := b.view(0, b.rows, m.cols, &own.buffers)
+		if err == nil {
+			b.columns, err = own.transposer.transpose(&x, b.file)
+		}
+		return err
+	})
+	m.arranged = err == nil
+	return err
 }
 
 // transpose stores x by column, in file if that is not nil.

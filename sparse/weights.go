@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"jfa-pipe/internal/fault"
+	"jfa-pipe/internal/spill"
 	"jfa-pipe/internal/units"
 )
 
@@ -113,8 +114,10 @@ func (w *Weights) Apply(x *CSR) error {
 	if w.Weighting.centres() {
 		*x = *w.centre(x)
 	}
+	var buffer []float64
 	for i := range x.Rows {
-		if length := w.scaleRow(x.Row(i)); !(length <= units.MaxRow) {
+		indices, values := x.Row(i)
+		if length := w.scaleRow(indices, values, &buffer); !(length <= units.MaxRow) {
 			return rowError(i, "is %.3g times as large as a typical training row; bring it to the training data's units, or fit with the l2 weighting", length)
 		}
 	}
@@ -154,7 +157,7 @@ func (m *CSR) Weight(tfidf bool, weighting Weighting) (*Weights, error) {
 		}
 		w.learnColumns(survey)
 	}
-	if err := w.learnSums(m.Cols, func(add func(*CSR)) error { add(m); return nil }); err != nil {
+	if err := w.learnSums(m.Cols, func(sums []float64) error { w.addToSums(sums, m); return nil }); err != nil {
 		return nil, err
 	}
 	if weighting == NCut {
@@ -173,29 +176,54 @@ func inverseFrequencies(counts []int64, rows int) []float64 {
 	return idf
 }
 
-// term is an entry with all that its column does to it. All that follows is in
-// float64, where no square of a float32 overflows or vanishes.
-func (w *Weights) term(j int32, v float32) float64 {
-	t := float64(v)
-	if len(w.IDF) > 0 {
-		t *= w.IDF[j]
+// terms are a row's entries with all that their columns do to them, in *buffer. All that
+// follows is in float64, where no square of a float32 overflows or vanishes.
+func (w *Weights) terms(indices []int32, values []float32, buffer *[]float64) []float64 {
+	terms := spill.Resize(buffer, len(values))
+	for e, v := range values {
+		terms[e] = float64(v)
 	}
+	multiply(terms, indices, w.IDF)
 	if w.Weighting == Hellinger {
-		t = math.Copysign(math.Sqrt(math.Abs(t)), t)
+		for e, t := range terms {
+			if t < 0 {
+				terms[e] = -math.Sqrt(-t)
+			} else {
+				terms[e] = math.Sqrt(t)
+			}
+		}
 	}
-	if len(w.Gains) > 0 {
-		t *= w.Gains[j]
-	}
-	return t
+	multiply(terms, indices, w.Gains)
+	return terms
 }
 
-// learnSums sets what NCut and Hellinger take from the sum of all rows, which rows hands to add.
-func (w *Weights) learnSums(cols int, rows func(add func(*CSR)) error) error {
+func multiply(terms []float64, indices []int32, byColumn []float64) {
+	if len(byColumn) > 0 {
+		for e, j := range indices[:len(terms)] {
+			terms[e] *= byColumn[j]
+		}
+	}
+}
+
+func squareOf(terms []float64) (square float64) {
+	for _, t := range terms {
+		square += t * t
+	}
+	return square
+}
+
+// unitRows reports whether every row that is not empty gets the length 1.
+func (w *Weights) unitRows() bool {
+	return w.Weighting != NCut && (len(w.IDF) > 0 || w.Weighting == L2 || w.Weighting == Hellinger)
+}
+
+// learnSums sets what NCut and Hellinger take from the sum of all rows, which addUp makes.
+func (w *Weights) learnSums(cols int, addUp func(sums []float64) error) error {
 	if w.Weighting != NCut && w.Weighting != Hellinger {
 		return nil
 	}
 	sums := make([]float64, cols)
-	if err := rows(func(x *CSR) { w.addToSums(sums, x) }); err != nil {
+	if err := addUp(sums); err != nil {
 		return err
 	}
 	if w.Weighting == NCut {
@@ -218,37 +246,25 @@ func (w *Weights) learnSums(cols int, rows func(add func(*CSR)) error) error {
 
 // addToSums adds the rows of x to sums, at unit length if they are tf-idf or roots.
 func (w *Weights) addToSums(sums []float64, x *CSR) {
+	var buffer []float64
 	for i := range x.Rows {
 		indices, values := x.Row(i)
-		gain := 1.0
+		gain, terms := 1.0, w.terms(indices, values, &buffer)
 		if len(w.IDF) > 0 || w.Weighting == Hellinger {
-			var square float64
-			for e, j := range indices {
-				t := w.term(j, values[e])
-				square += t * t
-			}
-			if square > 0 {
+			if square := squareOf(terms); square > 0 {
 				gain = 1 / math.Sqrt(square)
 			}
 		}
 		for e, j := range indices {
-			sums[j] += gain * w.term(j, values[e])
+			sums[j] += gain * terms[e]
 		}
 	}
 }
 
 // gain returns the factor that weights a row's terms and the length that the row
 // then has, both 0 for an empty row. ok is false if NCut finds no positive degree.
-func (w *Weights) gain(indices []int32, values []float32) (gain, length float64, ok bool) {
-	var square, degree float64
-	ncut := w.Weighting == NCut
-	for e, j := range indices {
-		t := w.term(j, values[e])
-		square += t * t
-		if ncut {
-			degree += t * w.Sums[j]
-		}
-	}
+func (w *Weights) gain(indices []int32, terms []float64) (gain, length float64, ok bool) {
+	square := squareOf(terms)
 	if square == 0 {
 		return 0, 0, true
 	}
@@ -257,7 +273,11 @@ func (w *Weights) gain(indices []int32, values []float32) (gain, length float64,
 	if len(w.IDF) > 0 || w.Weighting == L2 || w.Weighting == Hellinger {
 		gain = 1 / norm
 	}
-	if ncut {
+	if w.Weighting == NCut {
+		var degree float64
+		for e, j := range indices {
+			degree += terms[e] * w.Sums[j]
+		}
 		if degree <= 0 {
 			return 1 / norm, 1, false
 		}
@@ -269,8 +289,10 @@ func (w *Weights) gain(indices []int32, values []float32) (gain, length float64,
 // measure returns the squared norm that x has once weighted, and how many of its
 // rows are not empty. Errors number x's rows from first.
 func (w *Weights) measure(x *CSR, first int) (squares float64, filled int, err error) {
+	var buffer []float64
 	for i := range x.Rows {
-		_, length, ok := w.gain(x.Row(i))
+		indices, values := x.Row(i)
+		_, length, ok := w.gain(indices, w.terms(indices, values, &buffer))
 		if !ok {
 			return 0, 0, rowError(first+i, "has no positive dot product with the sum of all rows, which the ncut weighting needs and negative values can prevent; use the weighting l2 or none")
 		}
@@ -284,18 +306,19 @@ func (w *Weights) measure(x *CSR, first int) (squares float64, filled int, err e
 
 // scaleRow weights a sorted row in place and returns its length in units, or 0
 // if w has none.
-func (w *Weights) scaleRow(indices []int32, values []float32) float64 {
-	gain, length, _ := w.gain(indices, values)
+func (w *Weights) scaleRow(indices []int32, values []float32, buffer *[]float64) float64 {
+	terms := w.terms(indices, values, buffer)
+	gain, length, _ := w.gain(indices, terms)
 	if w.Unit == 0 {
-		for e, j := range indices {
-			values[e] = float32(gain * w.term(j, values[e]))
+		for e, t := range terms {
+			values[e] = float32(gain * t)
 		}
 		return 0
 	}
 	length /= w.Unit
 	gain *= units.Lift(length) / w.Unit
-	for e, j := range indices {
-		values[e] = units.Entry(gain * w.term(j, values[e]))
+	for e, t := range terms {
+		values[e] = units.Entry(gain * t)
 	}
 	return length
 }

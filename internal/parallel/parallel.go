@@ -11,8 +11,12 @@ import (
 	"time"
 )
 
-// patience bounds how long a goroutine polls before it gives up its core.
-const patience = 150 * time.Microsecond
+const (
+	// patience bounds how long a goroutine polls before it gives up its core.
+	patience = 150 * time.Microsecond
+	// After so many vain waits in a row, a helper waits only once in as many.
+	triesBeforeBackoff = 4
+)
 
 // For calls fn(worker, i) for every i in [0, n) on up to threads goroutines,
 // the caller's among them, and returns when all calls have. Calls that overlap
@@ -75,7 +79,8 @@ func (l *loop) work(worker int) {
 // the loop that this helper is to join.
 type mailbox struct {
 	atomic.Pointer[loop]
-	_ [56]byte // a cache line each
+	misses atomic.Int64 // waits in a row that no loop ended
+	_      [48]byte     // a cache line each
 }
 
 var (
@@ -109,8 +114,12 @@ func awaitLoop() *loop {
 		if !box.CompareAndSwap(nil, vacant) {
 			continue
 		}
-		poll(func() bool { return box.Load() != vacant })
+		// Where loops come seldom, polling only burns the core, so it is tried just now and then.
+		if misses := box.misses.Add(1); misses <= triesBeforeBackoff || misses%triesBeforeBackoff == 0 {
+			poll(func() bool { return box.Load() != vacant })
+		}
 		if l := box.Swap(nil); l != vacant {
+			box.misses.Store(0)
 			return l
 		}
 		break

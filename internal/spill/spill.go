@@ -27,6 +27,9 @@ func Create(dir string) (*File, error) {
 	return &File{file: file, dir: dir}, nil
 }
 
+// Dir is the folder that the file was made in.
+func (f *File) Dir() string { return f.dir }
+
 // Size returns the bytes stored so far.
 func (f *File) Size() int64 { return f.size.Load() }
 
@@ -42,7 +45,9 @@ func cause(err error) error {
 }
 
 // Number is what an Array can hold.
-type Number interface{ uint16 | int32 | float32 }
+type Number interface {
+	byte | uint16 | int32 | int64 | float32 | float64
+}
 
 // Array is a slice that lives in memory or in a File.
 type Array[T Number] struct {
@@ -65,7 +70,7 @@ func (a *Array[T]) Slice(lo, hi int, buffer *[]T) ([]T, error) {
 		return a.data[lo:hi], nil
 	}
 	part := Resize(buffer, hi-lo)
-	if _, err := a.file.file.ReadAt(asBytes(part), a.at+int64(lo)*int64(unsafe.Sizeof(part[0]))); err != nil {
+	if _, err := a.file.file.ReadAt(Bytes(part), a.at+int64(lo)*int64(unsafe.Sizeof(part[0]))); err != nil {
 		return nil, fmt.Errorf("cannot read the spill file in %s: %w", a.file.dir, cause(err))
 	}
 	return part, nil
@@ -76,7 +81,7 @@ func (a *Array[T]) Update(all []T) error {
 	if a.file == nil {
 		return nil
 	}
-	if _, err := a.file.file.WriteAt(asBytes(all), a.at); err != nil {
+	if _, err := a.file.file.WriteAt(Bytes(all), a.at); err != nil {
 		return fmt.Errorf("cannot write the spill file in %s (%d MiB so far): %w; free some space there or choose another temporary folder",
 			a.file.dir, a.file.Size()>>20, cause(err))
 	}
@@ -85,7 +90,10 @@ func (a *Array[T]) Update(all []T) error {
 
 // MoveTo moves an array that is in memory to the end of f.
 func (a *Array[T]) MoveTo(f *File) error {
-	size := int64(len(asBytes(a.data)))
+	size := int64(len(Bytes(a.data)))
+	if size == 0 {
+		return nil
+	}
 	moved := Array[T]{file: f, at: f.size.Add(size) - size, length: a.length}
 	if err := moved.Update(a.data); err != nil {
 		return err
@@ -110,6 +118,7 @@ func Resize[T any](buffer *[]T, n int) []T {
 	return (*buffer)[:n]
 }
 
-func asBytes[T Number](s []T) []byte {
+// Bytes shares the storage of s.
+func Bytes[T Number](s []T) []byte {
 	return unsafe.Slice((*byte)(unsafe.Pointer(unsafe.SliceData(s))), len(s)*int(unsafe.Sizeof(s[0])))
 }

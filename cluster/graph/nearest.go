@@ -4,6 +4,7 @@ import (
 	"context"
 	"math"
 	"slices"
+	"sync"
 
 	"jfa-pipe/internal/kernel"
 	"jfa-pipe/internal/panel"
@@ -11,12 +12,8 @@ import (
 	"jfa-pipe/sparse"
 )
 
-const (
-	// A panel of queries meets tileRows rows at a time, so that their scores stay in cache.
-	tileRows = 96
-	// Most runs of this many rows hold no new neighbour, which one vector minimum shows.
-	runRows = 16
-)
+// Most runs of this many rows hold no new neighbour for a seeker, and few hold two. Vector minima find them.
+const runRows = 16
 
 // Neighbour is another row and the squared distance to it.
 type Neighbour struct {
@@ -66,7 +63,7 @@ func UnitRows(x *sparse.CSR) Space {
 
 // NearestBytes is the memory that Nearest takes.
 func NearestBytes(rows, width, count, threads int) int64 {
-	return int64(rows)*int64(8*count+28) + 4*kernel.Lanes*int64(threads)*int64(width+tileRows)
+	return int64(rows)*int64(8*count+32) + 4*kernel.Lanes*int64(threads)*int64(width+2*kernel.Lanes)
 }
 
 // Nearest finds count neighbours for each row, which must be fewer than the rows.
@@ -74,59 +71,93 @@ func NearestBytes(rows, width, count, threads int) int64 {
 func (s Space) Nearest(ctx context.Context, threads, count int) (Neighbours, error) {
 	rows := len(s.squares)
 	found := Neighbours(slices.Collect(slices.Chunk(slices.Repeat([]Neighbour{{Distance: math.MaxFloat32}}, rows*count), count)))
-	buffers := make([]struct{ queries, scores []float32 }, threads)
-	err := parallel.Try(ctx, threads, panel.Count(rows), func(worker, p int) error {
-		queries := kernel.Grow(&buffers[worker].queries, s.width*kernel.Lanes)
-		scores := kernel.Grow(&buffers[worker].scores, tileRows*kernel.Lanes)
+	panels := make([]seekers, panel.Count(rows))
+	for p := range panels {
 		first := p * kernel.Lanes
-		lists := found[first:min(first+kernel.Lanes, rows)]
-		worst := panel.Filled(math.MaxFloat32)
-		for lane := range lists {
-			s.load(queries, lane, first+lane, -2)
+		end := min(first+kernel.Lanes, rows)
+		panels[p].first, panels[p].lists, panels[p].squares, panels[p].worst = first, found[first:end], s.squares[first:end], *panel.Filled(math.MaxFloat32)
+	}
+	buffers := make([]struct{ queries, scores []float32 }, threads)
+	// Each two panels meet once, and both learn from it.
+	err := parallel.Try(ctx, threads, len(panels), func(worker, p int) error {
+		const tile = kernel.Lanes * kernel.Lanes
+		queries, scores := kernel.Grow(&buffers[worker].queries, s.width*kernel.Lanes), kernel.Grow(&buffers[worker].scores, 2*tile)
+		own := &panels[p]
+		for lane := range own.lists {
+			s.load(queries, lane, own.first+lane, -2)
 		}
-		for lo := 0; lo < rows; lo += tileRows {
-			hi := min(lo+tileRows, rows)
-			s.multiply(scores, queries, lo, hi)
-			for run := lo; run < hi; run += runRows {
-				offer(lists, worst[:len(lists)], first, scores[(run-lo)*kernel.Lanes:], s.squares[run:min(run+runRows, hi)], run)
+		for q := range panels[:p+1] {
+			other := &panels[q]
+			s.multiply(scores, queries, other.first, other.first+len(other.lists))
+			if q < p {
+				kernel.ToPanel(scores[tile:], scores, kernel.Lanes, len(own.lists))
+				other.offer(scores[tile:], own)
+			} else {
+				for lane := range own.lists { // No row is its own neighbour.
+					scores[lane*kernel.Lanes+lane] = passedOver
+				}
 			}
+			own.offer(scores, other)
 		}
-		for lane, list := range lists {
-			s.load(queries, lane, first+lane, 0)
-			for n := range list {
-				list[n].Distance = max(list[n].Distance+s.squares[first+lane], 0)
-			}
+		for lane := range own.lists {
+			s.load(queries, lane, own.first+lane, 0)
 		}
 		return nil
 	})
+	for i, list := range found {
+		for n := range list {
+			list[n].Distance = max(list[n].Distance+s.squares[i], 0)
+		}
+	}
 	return found, err
 }
 
-// offer shows a run of rows, the first being row offset, to the queries from first on.
-// Until the search ends, a Distance lacks the query's own squared length.
-func offer(lists Neighbours, worst []float32, first int, scores, squares []float32, offset int) {
+// seekers are a panel's rows. Until the search ends, a Distance lacks the row's own squared length.
+type seekers struct {
+	sync.Mutex
+	first   int
+	lists   Neighbours
+	squares []float32
+	worst   kernel.Lane // the last distance of each list
+}
+
+// offer shows the seekers the other panel's rows, each with a lane of scores. The order of offers does not matter.
+// It overwrites the scores that it takes.
+func (s *seekers) offer(scores []float32, other *seekers) {
+	s.Lock()
+	defer s.Unlock()
 	var least kernel.Lane
 	var where [kernel.Lanes]int32
-	kernel.LaneArgMin(&least, &where, scores, squares, len(squares))
-	for lane, bar := range worst {
-		if least[lane] >= bar {
-			continue
-		}
-		for j, square := range squares {
-			if distance := scores[j*kernel.Lanes+lane] + square; distance < bar && offset+j != first+lane {
-				bar = insert(lists[lane], Neighbour{int32(offset + j), distance})
+	for run := 0; run < len(other.squares); run += runRows {
+		squares, first := other.squares[run:min(run+runRows, len(other.squares))], int32(other.first+run)
+		scores := scores[run*kernel.Lanes:]
+		for taken := true; taken; {
+			taken = false
+			kernel.LaneArgMin(&least, &where, scores, squares, len(squares))
+			for lane, bar := range s.worst[:len(s.lists)] {
+				if least[lane] > bar {
+					continue
+				}
+				if list, n := s.lists[lane], (Neighbour{first + where[lane], least[lane]}); n.before(list[len(list)-1]) {
+					insert(list, n)
+					s.worst[lane], scores[int(where[lane])*kernel.Lanes+lane], taken = list[len(list)-1].Distance, passedOver, true
+				}
 			}
 		}
-		worst[lane] = bar
 	}
 }
 
-// insert puts n in its place, drops the last neighbour and returns the new last distance.
-func insert(list []Neighbour, n Neighbour) float32 {
+var passedOver = float32(math.Inf(1))
+
+func (n Neighbour) before(other Neighbour) bool {
+	return n.Distance < other.Distance || n.Distance == other.Distance && n.Index < other.Index
+}
+
+// insert puts n in its place, and drops the last neighbour.
+func insert(list []Neighbour, n Neighbour) {
 	at := len(list) - 1
-	for ; at > 0 && list[at-1].Distance > n.Distance; at-- {
+	for ; at > 0 && n.before(list[at-1]); at-- {
 		list[at] = list[at-1]
 	}
 	list[at] = n
-	return list[len(list)-1].Distance
 }

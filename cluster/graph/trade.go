@@ -28,9 +28,14 @@ func (g *Graph) Trade(labels []int32, parts int) {
 			}
 			degree := float64(g.Degrees[i])
 			to, best, leaving := from, 1e-9, kept(from, -1, ties[from], degree)-kept(from, 0, 0, 0)
+			tried := from
 			for _, j := range others {
 				part := labels[j]
-				if gain := leaving + kept(part, 1, ties[part], degree) - kept(part, 0, 0, 0); part != from && gain > best {
+				if part == from || part == tried {
+					continue
+				}
+				tried = part
+				if gain := leaving + kept(part, 1, ties[part], degree) - kept(part, 0, 0, 0); gain > best {
 					to, best = part, gain
 				}
 			}

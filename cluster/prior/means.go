@@ -63,16 +63,10 @@ func (m *means) Target(dst, _ []float32, labels *Labels, s *Scratch) {
 	kernel.ToPanel(dst, m.ownCentres(labels, s), m.stride, m.rank)
 }
 
-// scores returns slopes·h for every cluster.
-func (m *means) scores(h []float32, s *Scratch) []float32 {
-	scores := kernel.Grow(&s.scores, m.k*kernel.Lanes)
+func (m *means) ranking(h []float32, s *Scratch) (scores, terms []float32) {
+	scores = kernel.Grow(&s.scores, m.k*kernel.Lanes)
 	kernel.MatMul(scores, kernel.Lanes, m.slopes, m.stride, 1, h, kernel.Lanes, m.k, kernel.Lanes, m.rank, false)
-	return scores
-}
-
-func (m *means) Nearest(labels *Labels, h []float32, s *Scratch) {
-	var best kernel.Lane
-	kernel.LaneArgMin(&best, labels, m.scores(h, s), m.squares, m.k)
+	return scores, m.squares
 }
 
 // Update sums offsets from the old centres rather than the points themselves,

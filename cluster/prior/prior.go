@@ -7,6 +7,8 @@
 package prior
 
 import (
+	"math"
+
 	"jfa-pipe/internal/kernel"
 	"jfa-pipe/internal/panel"
 )
@@ -20,8 +22,9 @@ type Prior interface {
 	// Target writes the point of each lane's cluster that is nearest to h.
 	// A lane labelled -1 gets some finite point.
 	Target(dst, h []float32, labels *Labels, s *Scratch)
-	// Nearest writes the nearest cluster of each lane; the first wins a tie.
-	Nearest(labels *Labels, h []float32, s *Scratch)
+	// ranking returns a panel with a row for each cluster, and a term to add to each row.
+	// Their sum is a lane's squared distance from that cluster, less ‖h‖².
+	ranking(h []float32, s *Scratch) (scores, terms []float32)
 	// Update fits each cluster to its members and returns the sum of their squared
 	// distances, which it never raises. An empty cluster stays where it is.
 	Update(threads int, points *panel.Matrix, labels []int32) float64
@@ -45,6 +48,8 @@ func New(k, rank int, dims []int) Prior {
 type Scratch struct {
 	rows, shifted, scores, coordinates, residual []float32
 	nearest                                      Labels
+	// ranked and terms are the latest ranking.
+	ranked, terms []float32
 }
 
 // Distances writes each lane's squared distance from its cluster, 0 for a lane labelled -1.
@@ -61,10 +66,33 @@ func Distances(dst *kernel.Lane, p Prior, h []float32, labels *Labels, s *Scratc
 	}
 }
 
+// Nearest writes the nearest cluster of each lane; the first wins a tie.
+func Nearest(dst *Labels, p Prior, h []float32, s *Scratch) {
+	var best kernel.Lane
+	s.ranked, s.terms = p.ranking(h, s)
+	kernel.LaneArgMin(&best, dst, s.ranked, s.terms, p.Clusters())
+}
+
+// RunnersUp writes each lane's nearest cluster other than its own, or -1 if it has none.
+// It goes by the latest call of Nearest or Reassign with s.
+func RunnersUp(dst, labels *Labels, s *Scratch) {
+	scores, terms := s.ranked, s.terms
+	for l, k := range labels {
+		scores[int(max(k, 0))*kernel.Lanes+l] = math.MaxFloat32
+	}
+	var best kernel.Lane
+	kernel.LaneArgMin(&best, dst, scores, terms, len(terms))
+	for l, k := range labels {
+		if k < 0 || dst[l] == k {
+			dst[l] = -1
+		}
+	}
+}
+
 // Reassign moves each labelled lane to its nearest cluster and counts the moves.
 func Reassign(p Prior, h []float32, labels *Labels, s *Scratch) (changed int) {
 	nearest := &s.nearest
-	p.Nearest(nearest, h, s)
+	Nearest(nearest, p, h, s)
 	if *nearest == *labels {
 		return 0
 	}

@@ -5,6 +5,9 @@ import (
 	"math"
 	"math/rand/v2"
 	"slices"
+	"sort"
+
+	"gonum.org/v1/gonum/floats"
 
 	"jfa-pipe/internal/kernel"
 	"jfa-pipe/internal/panel"
@@ -13,68 +16,109 @@ import (
 // PlusPlus labels each row by the nearest of k seeds chosen by greedy k-means++.
 // At least one row must come with a label other than -1.
 func PlusPlus(threads, k int, points *panel.Matrix, labels []int32, rng *rand.Rand) {
-	nearest := make([]float32, len(labels))
+	s := &seeder{points: points, labels: labels, nearest: make([]float32, len(labels)), squares: make([]float32, len(labels)), threads: threads}
 	for i, label := range labels {
 		if label >= 0 {
-			labels[i], nearest[i] = 0, math.MaxFloat32
+			labels[i], s.nearest[i] = 0, math.MaxFloat32
 		}
 	}
-	residuals := make([][]float32, threads)
-	row := make([]float32, points.Rank)
-	seed := panel.New(kernel.Lanes, points.Rank)
-	trial, best := make([]float32, len(labels)), make([]float32, len(labels))
-
-	for cluster := range k {
-		trials, bestCost := 2+int(math.Log(float64(k))), math.Inf(1)
-		if cluster == 0 {
-			trials = 1
-		}
-		for range trials {
-			points.Row(row, draw(nearest, labels, rng))
-			for l := range kernel.Lanes {
-				seed.SetRow(l, row)
-			}
-			points.Each(threads, func(worker, p int) {
-				residual := kernel.Grow(&residuals[worker], points.Rank*kernel.Lanes)
-				kernel.LaneCombine(residual, points.Panel(p), panel.Ones, seed.Panel(0), panel.MinusOne, points.Rank)
-				kernel.LaneDot((*kernel.Lane)(trial[p*kernel.Lanes:]), residual, residual, points.Rank)
-			})
-			var cost float64
-			for i, d := range nearest {
-				if trial[i] > d {
-					trial[i] = d
-				}
-				cost += float64(trial[i])
-			}
-			if cost < bestCost {
-				trial, best, bestCost = best, trial, cost
-			}
-		}
-		for i, d := range best {
-			if d < nearest[i] {
-				labels[i], nearest[i] = int32(cluster), d
-			}
-		}
+	points.Each(threads, func(_, p int) { kernel.LaneDot(laneOf(s.squares, p), points.Panel(p), points.Panel(p), points.Rank) })
+	trials := 2 + int(math.Log(float64(k)))
+	s.scratch, s.gains = make([][]float32, threads), make([]float64, panel.Count(points.Rows)*trials)
+	s.plant(0, s.draw(1, rng)[0], func(int) bool { return true })
+	for cluster := 1; cluster < k; cluster++ {
+		rows := s.draw(trials, rng)
+		best := s.bestOf(rows)
+		s.plant(cluster, rows[best], func(p int) bool { return s.gains[p*trials+best] > 0 })
 	}
 }
 
-// draw picks a labelled row with probability in proportion to its weight.
-func draw(weights []float32, labels []int32, rng *rand.Rand) int {
+type seeder struct {
+	points *panel.Matrix
+	labels []int32
+	// Of each row: the squared distance to its seed, 0 if it takes no part, and its squared length.
+	nearest, squares []float32
+	threads          int
+	scratch          [][]float32
+	running          []float64 // sums of nearest
+	// For each panel and trial: what the trial would save, a little overstated, so that 0 rules the panel out.
+	gains []float64
+}
+
+func laneOf(values []float32, p int) *kernel.Lane { return (*kernel.Lane)(values[p*kernel.Lanes:]) }
+
+// bestOf returns the place of the row that would lower the cost most as a seed. One product serves
+// all of them, but its distances cancel, so they only choose the seed.
+func (s *seeder) bestOf(rows []int) (best int) {
+	const rounding = 1e-5
+	rank, trials := s.points.Rank, len(rows)
+	seeds, lengths := make([]float32, trials*rank), make([]*kernel.Lane, trials)
+	for t, i := range rows {
+		s.points.Row(seeds[t*rank:], i)
+		lengths[t] = panel.Filled(s.squares[i])
+	}
+	two, nearlyMinusOne := panel.Filled(2), panel.Filled(rounding-1)
+	s.points.Each(s.threads, func(worker, p int) {
+		dots := kernel.Grow(&s.scratch[worker], max(trials, rank)*kernel.Lanes)
+		kernel.MatMul(dots, kernel.Lanes, seeds, rank, 1, s.points.Panel(p), kernel.Lanes, trials, kernel.Lanes, rank, false)
+		var room, saved kernel.Lane
+		kernel.LaneCombine(room[:], laneOf(s.nearest, p)[:], panel.Ones, laneOf(s.squares, p)[:], nearlyMinusOne, 1)
+		for t := range rows {
+			kernel.LaneCombine(saved[:], dots[t*kernel.Lanes:], two, lengths[t][:], nearlyMinusOne, 1)
+			kernel.LaneCombine(saved[:], saved[:], panel.Ones, room[:], panel.Ones, 1)
+			kernel.LaneMax(&saved, &saved, panel.Zeros)
+			s.gains[p*trials+t] = panel.LaneSum(&saved)
+		}
+	})
+	totals := make([]float64, trials)
+	for gains := range slices.Chunk(s.gains, trials) {
+		floats.Add(totals, gains)
+	}
+	return floats.MaxIdx(totals)
+}
+
+// plant makes row i the seed of a cluster, in the panels that it reaches.
+func (s *seeder) plant(cluster, i int, reaches func(p int) bool) {
+	rank := s.points.Rank
+	seed := make([]float32, 0, rank*kernel.Lanes)
+	for _, v := range s.points.Row(make([]float32, rank), i) {
+		seed = append(seed, panel.Filled(v)[:]...)
+	}
+	s.points.Each(s.threads, func(worker, p int) {
+		if !reaches(p) {
+			return
+		}
+		var distances kernel.Lane
+		residual := kernel.Grow(&s.scratch[worker], rank*kernel.Lanes)
+		kernel.LaneCombine(residual, s.points.Panel(p), panel.Ones, seed, panel.MinusOne, rank)
+		kernel.LaneDot(&distances, residual, residual, rank)
+		nearest, labels := laneOf(s.nearest, p), panel.Labels(s.labels, p)
+		for l, d := range distances {
+			if d < nearest[l] {
+				labels[l], nearest[l] = int32(cluster), d
+			}
+		}
+	})
+}
+
+// draw picks n labelled rows, each with probability in proportion to its distance.
+func (s *seeder) draw(n int, rng *rand.Rand) []int {
+	s.running = s.running[:0]
 	var total float64
-	for _, w := range weights {
+	for _, w := range s.nearest {
 		total += float64(w)
+		s.running = append(s.running, total)
 	}
-	remaining, last := rng.Float64()*total, 0
-	for i, w := range weights {
-		if labels[i] < 0 {
-			continue
-		}
-		last = i
-		if remaining -= float64(w); remaining < 0 {
-			break
-		}
+	last := len(s.labels) - 1
+	for s.labels[last] < 0 {
+		last--
 	}
-	return last
+	rows := make([]int, n)
+	for t := range rows {
+		lot := rng.Float64() * total
+		rows[t] = sort.Search(last, func(i int) bool { return s.running[i] > lot })
+	}
+	return rows
 }
 
 // BestOf runs Lloyd from restarts k-means++ seedings and leaves in labels the

@@ -106,8 +106,8 @@ func (u *subspaces) Target(dst, h []float32, labels *Labels, s *Scratch) {
 	kernel.ToPanel(dst, unsorted, stride, u.rank)
 }
 
-func (u *subspaces) Nearest(labels *Labels, h []float32, s *Scratch) {
-	scores := u.scores(h, s)
+func (u *subspaces) ranking(h []float32, s *Scratch) (scores, terms []float32) {
+	scores, terms = u.means.ranking(h, s)
 	var along kernel.Lane
 	for k, dim := range u.dims {
 		if dim == 0 {
@@ -118,7 +118,7 @@ func (u *subspaces) Nearest(labels *Labels, h []float32, s *Scratch) {
 		score := scores[k*kernel.Lanes:][:kernel.Lanes]
 		kernel.LaneCombine(score, score, panel.Ones, along[:], panel.MinusOne, 1)
 	}
-	kernel.LaneArgMin(&along, labels, scores, u.squares, u.k)
+	return scores, terms
 }
 
 func (u *subspaces) Update(threads int, points *panel.Matrix, labels []int32) float64 {

@@ -25,8 +25,6 @@ require (
 	gonum.org/v1/gonum v0.17.0
 )
 
-require github.com/JohnCGriffin/overflow v0.0.0-20211019200055-46fa312c352c // indirect
-
 require (
 	github.com/apache/thrift v0.20.0
 	github.com/cespare/xxhash/v2 v2.3.0 // indirect

@@ -1,13 +1,21 @@
 package arrowio
 
-import "os"
+import (
+	"context"
+
+	"jfa-pipe/arrowio/internal/files"
+	"jfa-pipe/arrowio/internal/problem"
+	"jfa-pipe/arrowio/internal/tables"
+	"jfa-pipe/internal/store"
+)
 
 // ReadColumns reads the named columns of a Parquet file, or all of them if
 // there are no names. A damaged file or a missing column is an input error.
 func ReadColumns(path string, names ...string) ([]Column, error) {
-	info, err := os.Stat(path)
+	entry, err := store.Stat(context.Background(), path)
 	if err != nil {
-		return nil, blame(path, err)
+		return nil, problem.Blame(path, err)
 	}
-	return readColumns(part{path: path, size: info.Size()}, &Options{Threads: 1}, path, names)
+	columns, err := tables.ReadColumns(files.Part{Entry: entry}, tables.Options{Threads: 1}, path, names)
+	return columnsOf(columns), err
 }

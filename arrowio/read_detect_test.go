@@ -4,6 +4,8 @@ import (
 	"strings"
 	"testing"
 
+	"jfa-pipe/arrowio/internal/layouts"
+
 	"github.com/apache/arrow/go/v17/arrow"
 )
 
@@ -35,8 +37,8 @@ func TestDetection(t *testing.T) {
 		"a:f b:f c:f d:f e:f doc:f word:f count:f rows:f": "--features a --features b --features c --features d --features e --features word --features count --features rows",
 	} {
 		got, err := readTable(t, Options{}, emptyTable(spec)...)
-		if err != nil || got.layout.flags() != want || !got.layout.Detected {
-			t.Errorf("%s: got %q, %v", spec, got.layout.flags(), err)
+		if err != nil || layouts.Flags(got.layout.inner()) != want || !got.layout.Detected {
+			t.Errorf("%s: got %q, %v", spec, layouts.Flags(got.layout.inner()), err)
 		}
 	}
 }
@@ -54,7 +56,7 @@ func TestAmbiguityOffersFlags(t *testing.T) {
 		"user_id:i item_id:i rating:f time:i":     "--row user_id --col item_id --value rating",
 		"doc:s term:s count:i tfidf:f":            "--value count\n  --row doc --col term --value tfidf",
 		"term:s count:i":                          "--row COL --col term --value count",
-		"id:i text:s":                             "raw text must be counted first",
+		"id:i name:s":                             "Name them with --text COL",
 		"id:i label:i":                            "found no features",
 		"source:s destination:s bytes:f label:s ": "--row source --col destination --value bytes",
 	} {
@@ -86,8 +88,8 @@ func TestNamingColumns(t *testing.T) {
 		"--features Ab --features c2":    {Features: []string{"c2, Ab"}, Keep: []string{"note,v"}},
 		"--features v":                   {Prefer: &Layout{Features: []string{"V"}}},
 	} {
-		if got, err := readTable(t, opts, table...); err != nil || got.layout.flags() != want {
-			t.Errorf("%+v: got %q, %v", opts, got.layout.flags(), err)
+		if got, err := readTable(t, opts, table...); err != nil || layouts.Flags(got.layout.inner()) != want {
+			t.Errorf("%+v: got %q, %v", opts, layouts.Flags(got.layout.inner()), err)
 		}
 	}
 	for want, opts := range map[string]Options{

@@ -16,6 +16,7 @@ import (
 	"github.com/apache/arrow/go/v17/arrow/ipc"
 	"github.com/apache/arrow/go/v17/arrow/memory"
 
+	"jfa-pipe/arrowio/internal/columnar"
 	"jfa-pipe/internal/fault"
 )
 
@@ -53,9 +54,9 @@ func recordOf(t testing.TB, columns []Column) arrow.Record {
 	var fields []arrow.Field
 	var arrays []arrow.Array
 	for _, c := range columns {
-		a, err := c.whole()
+		a, err := columnar.Joined(c.inner())
 		must(t, err)
-		fields, arrays = append(fields, c.field), append(arrays, a)
+		fields, arrays = append(fields, columnar.FieldOf(c.inner())), append(arrays, a)
 	}
 	return array.NewRecord(arrow.NewSchema(fields, nil), arrays, int64(columns[0].Len()))
 }
@@ -176,4 +177,8 @@ func wantRefusal(t *testing.T, err error, pieces ...string) {
 			t.Errorf("%q lacks %q", err, piece)
 		}
 	}
+}
+
+func newColumn(field arrow.Field, chunks ...arrow.Array) Column {
+	return Column(columnar.New(field, chunks...))
 }

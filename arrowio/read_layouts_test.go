@@ -5,7 +5,6 @@ import (
 	"fmt"
 	"image"
 	"image/png"
-	"math"
 	"strings"
 	"testing"
 
@@ -157,14 +156,6 @@ func TestEncodingsAndCodecs(t *testing.T) {
 			}
 			got, err := readInputs(t, Options{Features: []string{name}, Keep: []string{"text", "prefixed", "nonzero"}}, path)
 			wantSamples(t, got, err, strings.Join(want, "; "))
-		}
-	}
-}
-
-func TestHalfPrecision(t *testing.T) {
-	for half, want := range map[uint16]float64{0: 0, 1: 0x1p-24, 0x3ff: 1023 * 0x1p-24, 0x400: 0x1p-14, 0xc000: -2, 0x7bff: 65504, 0x7c00: math.Inf(1)} {
-		if got := fromHalf(half); got != want {
-			t.Errorf("%#x: got %v, want %v", half, got, want)
 		}
 	}
 }

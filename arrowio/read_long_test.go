@@ -8,9 +8,10 @@ import (
 	"math/rand/v2"
 	"os"
 	"slices"
-	"strconv"
 	"strings"
 	"testing"
+
+	"jfa-pipe/arrowio/internal/format"
 )
 
 type triplet struct {
@@ -53,9 +54,9 @@ func naiveSamples(entries []triplet) (samples []string) {
 
 func TestLongInputEqualsANaiveSum(t *testing.T) {
 	rng := rand.New(rand.NewPCG(1, 2))
-	entries := make([]triplet, 2*batchRows+100)
+	entries := make([]triplet, 2*format.BatchRows+100)
 	for i := range entries {
-		entries[i] = triplet{rng.Int64N(2*bucketSamples + 50), rng.Int64N(30), float64(rng.IntN(9)-2) / float64(1+2*rng.IntN(2))}
+		entries[i] = triplet{rng.Int64N(2100), rng.Int64N(30), float64(rng.IntN(9)-2) / float64(1+2*rng.IntN(2))}
 	}
 	check := func(opts ...Options) {
 		t.Helper()
@@ -81,21 +82,8 @@ func TestLongInputEqualsANaiveSum(t *testing.T) {
 	}
 }
 
-func TestSeenKeysRememberTheFirstAndTheLatest(t *testing.T) {
-	for key, want := range map[int]bool{0: true, 99: true, 100: false, 849: false, 950: true, 1049: true, 1050: false} {
-		seen := seenKeys{generation: 100}
-		for i := range 1050 {
-			if seen.repeats([]byte(strconv.Itoa(i))) {
-				t.Fatalf("%d is new", i)
-			}
-		}
-		if got := seen.repeats([]byte(strconv.Itoa(key))); got != want {
-			t.Errorf("key %d: got %v", key, got)
-		}
-	}
-}
-
 func TestUnwantedFeaturesTakeNoMemory(t *testing.T) {
+	const spareFeatures = 131_072 // as Options.Wanted promises
 	entries := make([]triplet, spareFeatures+100)
 	for i := range entries {
 		entries[i] = triplet{int64(i / 100), int64(i), 1}

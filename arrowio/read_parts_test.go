@@ -1,7 +1,6 @@
 package arrowio
 
 import (
-	"bytes"
 	"encoding/binary"
 	"path/filepath"
 	"strings"
@@ -33,7 +32,7 @@ func TestFoldersAndGlobs(t *testing.T) {
 	wantSamples(t, got, err, "2025 B=4 a=3; 2023 a=1")
 
 	for input, want := range map[string]string{
-		filepath.Join(dir, "*.arrow"): "no Parquet or Arrow file", t.TempDir(): "no Parquet or Arrow file", filepath.Join(dir, "absent"): "absent",
+		filepath.Join(dir, "*.arrow"): "no file of data", t.TempDir(): "no file of data", filepath.Join(dir, "absent"): "absent",
 		filepath.Join(dir, "year=2025/site=z/part-1.parquet"): "it is empty",
 	} {
 		_, err := readInputs(t, Options{}, input)
@@ -71,10 +70,9 @@ func TestPartsMayDifferInWidthButNotInKind(t *testing.T) {
 
 func TestOtherFormatsAreNamed(t *testing.T) {
 	for content, want := range map[string]string{
-		"a,b\n1,2\n":                       "CSV",
 		`{"a": 1}`:                         "JSON",
 		"%%MatrixMarket matrix coordinate": "mmread",
-		"PK\x03\x04....indices.npy":        "load_npz",
+		"\x80\x04\x95":                     "pickle",
 		"\x00\x01\x02\x03":                 "neither Parquet nor Arrow",
 		"PAR":                              "truncated",
 	} {
@@ -108,7 +106,7 @@ func TestVocabularies(t *testing.T) {
 			t.Errorf("%q: width %d", vocab, got.features.Width)
 		}
 	}
-	for vocab, want := range map[string]string{"a\nb": "the index 2 has no name", "a\n\xe7a\nc": "line 2", "\n": "no names", `{"a":0,"b":0}`: "both"} {
+	for vocab, want := range map[string]string{"a\nb": "the index 2 has no name", "é\n\xe7a\nc": "line 2", "\n": "no names", `{"a":0,"b":0}`: "both"} {
 		_, err := read([]byte(vocab), sparse...)
 		wantRefusal(t, err, want)
 	}
@@ -117,16 +115,4 @@ func TestVocabularies(t *testing.T) {
 	if got, err := read([]byte("term\na\nb\nc"), sparse...); err != nil || !strings.Contains(got.warnings, "is a heading") {
 		t.Errorf("warnings %q, %v", got.warnings, err)
 	}
-}
-
-func FuzzTextVocab(f *testing.F) {
-	for _, seed := range []string{"a\nb", "\xff\xfea\x00\n\x00", `{"a":1}`, "a,0\nb,1", " "} {
-		f.Add([]byte(seed))
-	}
-	f.Fuzz(func(t *testing.T, data []byte) {
-		names, err := textVocab("vocab", data)
-		if all := []byte(strings.Join(names, " ")); err == nil && !bytes.Equal(all, bytes.ToValidUTF8(all, nil)) {
-			t.Errorf("invalid text in %q", names)
-		}
-	})
 }

@@ -18,6 +18,8 @@ import (
 	"github.com/apache/arrow/go/v17/arrow/ipc"
 	"github.com/apache/arrow/go/v17/arrow/memory"
 
+	"jfa-pipe/arrowio/internal/columnar"
+	"jfa-pipe/arrowio/internal/format/parquet/pq"
 	"jfa-pipe/internal/fault"
 )
 
@@ -137,7 +139,11 @@ func TestParquetKeepsEveryType(t *testing.T) {
 
 func TestParquetBytesIgnoreThreadsAndBatches(t *testing.T) {
 	const rows = 70_000
-	table := factorTable(rows, 64)
+	few, unique := make([]string, rows), make([]string, rows)
+	for i := range rows {
+		few[i], unique[i] = fmt.Sprint("kind ", i*i%1000), fmt.Sprint("row ", i)
+	}
+	table := append(factorTable(rows, 64), Strings("few", few), Strings("unique", unique))
 	want := parquetBytes(t, 1, table...)
 	var out bytes.Buffer
 	w := NewParquetWriter(&out, 4)
@@ -149,8 +155,10 @@ func TestParquetBytesIgnoreThreadsAndBatches(t *testing.T) {
 	if err := w.Close(); err != nil {
 		t.Fatal(err)
 	}
-	if w.groups < 2 || !bytes.Equal(out.Bytes(), want) {
-		t.Fatalf("%d row groups; same bytes: %t", w.groups, bytes.Equal(out.Bytes(), want))
+	file, err := pq.Open(bytes.NewReader(want), int64(len(want)))
+	must(t, err)
+	if len(file.Groups) < 2 || !bytes.Equal(out.Bytes(), want) {
+		t.Fatalf("%d row groups; same bytes: %t", len(file.Groups), bytes.Equal(out.Bytes(), want))
 	}
 
 	read, err := ReadColumns(savedBytes(t, want), "f0", "f63")
@@ -158,7 +166,7 @@ func TestParquetBytesIgnoreThreadsAndBatches(t *testing.T) {
 		t.Fatal(err)
 	}
 	for i, written := range []Column{table[1], table[64]} {
-		if got, err := Values[float32](read[i]); err != nil || !slices.Equal(got, written.view.gather(nil)) {
+		if got, err := Values[float32](read[i]); err != nil || !slices.Equal(got, columnar.GatherStrided(written.inner(), 0, rows, nil)) {
 			t.Errorf("column %s differs; error: %v", written.Name(), err)
 		}
 	}
@@ -205,7 +213,7 @@ func TestStreamAnswersEachBatch(t *testing.T) {
 		}
 		for i, want := range batch {
 			got := newColumn(reader.Schema().Field(i), reader.Record().Column(i))
-			if !arrow.TypeEqual(got.field.Type, want.field.Type) || !slices.Equal(columnTexts(got), columnTexts(want)) {
+			if !arrow.TypeEqual(columnar.FieldOf(got.inner()).Type, columnar.FieldOf(want.inner()).Type) || !slices.Equal(columnTexts(got), columnTexts(want)) {
 				t.Errorf("rows %v of %s: read %q, want %q", rows, want.Name(), columnTexts(got), columnTexts(want))
 			}
 		}

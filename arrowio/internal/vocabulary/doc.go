@@ -1,0 +1,2 @@
+// Package vocabulary reads the files that name indexed features.
+package vocabulary

@@ -1,0 +1,2 @@
+// Package writers writes columns as Parquet or as an Arrow stream.
+package writers

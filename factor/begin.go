@@ -12,6 +12,7 @@ import (
 // begin returns factors that are ready for the loop. The first start settles the shape and
 // the cost, which all restarts must share.
 func (p *problem) begin(ctx context.Context, restart int) (*start.Start, error) {
+	p.options.report(starting, 0)
 	s, err := p.start(ctx, p.request(restart, uint64(restart)))
 	if err != nil {
 		return nil, err
@@ -19,6 +20,7 @@ func (p *problem) begin(ctx context.Context, restart int) (*start.Start, error) 
 	if restart == 0 {
 		p.settings.Rank, p.settings.SubspaceDims, p.settings.Constraints = s.Rank, s.Dims, p.constraints(s)
 	}
+	s.Regular = s.Regular && slices.Contains(p.settings.Constraints, RegularSimplex)
 	if p.objective().FixedScales {
 		s.EvenScales()
 	}
@@ -39,7 +41,7 @@ func (p *problem) request(restart int, stream uint64) start.Request {
 		Form: p.Form, Clusters: p.settings.Clusters, Rank: p.settings.Rank, Dims: p.settings.SubspaceDims,
 		FreeRank: free && (p.options.Rank == 0 || p.options.RankIsLimit), FreeDims: free && len(p.options.SubspaceDims) == 0,
 		Unconstrained: p.options.papersCost(), Restart: restart, Threads: p.threads,
-		Rng: rand.New(rand.NewPCG(p.settings.Seed, stream)),
+		Rng: rand.New(rand.NewPCG(p.settings.Seed, stream)), Advance: p.options.reporter(starting),
 	}
 }
 
@@ -84,6 +86,12 @@ func (p *problem) constraints(s *start.Start) (held []Constraint) {
 	}
 	if s.Complete {
 		held = append(held, FixedSimplex)
+	}
+	if s.Regular {
+		held = append(held, RegularSimplex)
+	}
+	if p.Rough {
+		held = append(held, RoughRows)
 	}
 	if s.Anchor {
 		held = append(held, Anchors)

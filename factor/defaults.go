@@ -3,6 +3,10 @@ package factor
 // Plain NMF is run for its error alone, so it goes further.
 const plainNMFTol = 1e-5
 
+// The time of an iteration follows the square of the rank. Beyond this one, an iteration
+// must gain ever more to be worth another, and rows are placed roughly.
+const dearRank = 256
+
 // defaults are a method's settings before it has seen any value. None depends on the data's units.
 // The start may lower the rank and the subspace dimension.
 type defaults struct {

@@ -34,29 +34,38 @@ func (p *problem) finish(ctx context.Context, a *attempt) error {
 		r.renumber()
 	}
 
-	cost := a.rest
-	cost.Fit = placed.Cost.Fit
-	cost.Cluster += placed.Cost.Cluster
-	cost.Sphere += placed.Cost.Sphere
+	cost := a.costWith(placed)
 	if cost.Fit < nearExactFit*p.squaredNorm {
 		if cost.Fit, err = p.exactFit(ctx, r); err != nil {
 			return err
 		}
 	}
+	return p.conclude(r, cost, placed.Unexplained)
+}
+
+// costWith is the attempt's cost with its rows as placed.
+func (a *attempt) costWith(placed *placement) solver.Cost {
+	cost := a.rest
+	cost.Fit = placed.Cost.Fit
+	cost.Cluster += placed.Cost.Cluster
+	cost.Sphere += placed.Cost.Sphere
+	return cost
+}
+
+// conclude sets the result's cost and its warnings.
+func (p *problem) conclude(r *Result, cost solver.Cost, unexplained int) error {
 	r.Cost, r.RelativeError = p.unscaled(cost), math.Sqrt(cost.Fit/p.squaredNorm)
 	if total := r.Cost.Total(); math.IsNaN(total) || math.IsInf(total, 0) {
 		return solver.ErrNotFinite
 	}
 
-	if placed.Unexplained > 0 {
+	if unexplained > 0 {
 		r.Warnings = append(r.Warnings, fmt.Sprintf(
 			"%d of %d samples have nothing in common with the factors, so their clusters say little",
-			placed.Unexplained, p.usable))
+			unexplained, p.usable))
 	}
-	for k, size := range prior.Sizes(r.Labels, p.settings.Clusters) {
-		if size == 0 {
-			r.Warnings = append(r.Warnings, fmt.Sprintf("cluster %d is empty; a lower -k may suit the data", k))
-		}
+	if slices.Contains(prior.Sizes(r.Labels, p.settings.Clusters), 0) {
+		r.Warnings = append(r.Warnings, "a cluster is empty; a lower -k may suit the data")
 	}
 	return nil
 }
@@ -68,7 +77,7 @@ func (p *problem) placeWithRepairs(ctx context.Context, model *Model) (*placemen
 		if err != nil {
 			return nil, err
 		}
-		placed, err := labeller.placeAll(ctx, p.data, 1)
+		placed, err := labeller.placeAll(ctx, p.watched(p.data, placing), 1, nil)
 		if err != nil {
 			return nil, err
 		}
@@ -130,14 +139,15 @@ func (p *problem) tooFewClusters() error {
 func (p *problem) checkDistinct(r *Result) error {
 	model := r.Model
 	for a := range model.Centres.Rows {
+		length := squaredLength(model.Centres.Row(a))
 		for b := range model.Centres.Rows {
-			if a == b || !model.holds(b, model.Centres.Row(a)) {
+			if a == b || !model.holds(b, model.Centres.Row(a), length) {
 				continue
 			}
 			// Members of a point cluster may be anywhere, so for them equal centres settle it.
 			inside := true
 			for i := 0; len(model.Bases) > 0 && inside && i < len(r.Labels); i++ {
-				inside = int(r.Labels[i]) != a || model.holds(b, r.H.Row(i))
+				inside = int(r.Labels[i]) != a || model.holds(b, r.H.Row(i), squaredLength(r.H.Row(i)))
 			}
 			if inside {
 				return p.tooFewClusters()
@@ -150,14 +160,22 @@ func (p *problem) checkDistinct(r *Result) error {
 	return nil
 }
 
-// holds reports whether point lies in cluster k, within rounding.
-func (m *Model) holds(k int, point []float32) bool {
+func squaredLength(point []float32) (sum float64) {
+	for _, v := range point {
+		sum += float64(v) * float64(v)
+	}
+	return sum
+}
+
+// holds reports whether point, whose squared length is given, lies in cluster k, within rounding.
+func (m *Model) holds(k int, point []float32, length float64) bool {
 	centre := m.Centres.Row(k)
-	var length, distance float64
+	distance, limit := 0.0, coincident*length
 	for f, v := range point {
 		offset := float64(v) - float64(centre[f])
-		length += float64(v) * float64(v)
-		distance += offset * offset
+		if distance += offset * offset; len(m.Bases) == 0 && distance > limit {
+			return false
+		}
 	}
 	for r := 0; len(m.Bases) > 0 && r < m.Bases[k].Rows; r++ {
 		var along float64
@@ -166,7 +184,7 @@ func (m *Model) holds(k int, point []float32) bool {
 		}
 		distance -= along * along
 	}
-	return distance <= coincident*length
+	return distance <= limit
 }
 
 func hasDistinctRows(r *Result, wanted int) bool {

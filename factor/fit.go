@@ -25,7 +25,14 @@ func Fit(ctx context.Context, x *sparse.Matrix, opts Options) (*Result, error) {
 	if err != nil {
 		return nil, err
 	}
-	return p.solve(ctx)
+	part, err := drawSubset(ctx, x, opts)
+	if err != nil {
+		return nil, err
+	}
+	if part != nil {
+		return p.solveLarge(ctx, x, part)
+	}
+	return resultOf(p.solve(ctx))
 }
 
 // FitTensor factors x and clusters the modes that opts names. If ctx ends first, it returns ctx's error.
@@ -45,7 +52,7 @@ func FitTensor(ctx context.Context, x *sparse.Tensor, opts Options) (*Result, er
 	if err != nil {
 		return nil, err
 	}
-	return p.solve(ctx)
+	return resultOf(p.solve(ctx))
 }
 
 // attempt is what a restart leaves. It has no H, which the model gives again.
@@ -55,7 +62,14 @@ type attempt struct {
 	rest   solver.Cost // the terms that do not involve H
 }
 
-func (p *problem) solve(ctx context.Context) (*Result, error) {
+func resultOf(a *attempt, err error) (*Result, error) {
+	if err != nil {
+		return nil, err
+	}
+	return a.result, nil
+}
+
+func (p *problem) solve(ctx context.Context) (*attempt, error) {
 	var best *attempt
 	for restart := range p.settings.Restarts {
 		a, err := p.attempt(ctx, restart)
@@ -66,10 +80,7 @@ func (p *problem) solve(ctx context.Context) (*Result, error) {
 			best = a
 		}
 	}
-	if err := p.finish(ctx, best); err != nil {
-		return nil, err
-	}
-	return best.result, nil
+	return best, p.finish(ctx, best)
 }
 
 func (p *problem) attempt(ctx context.Context, restart int) (*attempt, error) {
@@ -77,7 +88,7 @@ func (p *problem) attempt(ctx context.Context, restart int) (*attempt, error) {
 	if err != nil {
 		return nil, err
 	}
-	objective, result := p.objective(), &Result{LeftOut: s.LeftOut}
+	objective, result := p.objective(), &Result{LeftOut: s.LeftOut, Neighbours: Neighbours(s.Neighbours())}
 	if err := p.iterate(ctx, s.Factors, restart, result); err != nil {
 		return nil, err
 	}
@@ -100,7 +111,7 @@ func (p *problem) iterate(ctx context.Context, f *solver.Factors, restart int, r
 	loop.Record = func(cost solver.Cost, changed int) {
 		step := Step{
 			Restart: restart, Iteration: len(result.Trace) + 1, MaxIter: len(greedy) * loop.MaxIter,
-			Cost: p.unscaled(cost), Changed: changed, Elapsed: time.Since(p.began),
+			Cost: p.unscaled(cost).times(p.costGain), Changed: changed, Elapsed: time.Since(p.began),
 		}
 		result.Trace = append(result.Trace, step)
 		if p.options.Progress != nil {

@@ -60,6 +60,5 @@ func (f form) scaledWeights(s Settings) solver.Penalties {
 
 // unscaled converts a cost on X/unit to one on X.
 func (f form) unscaled(c solver.Cost) Cost {
-	square := f.unit * f.unit
-	return Cost{c.Fit * square, c.Cluster * square, c.Sphere * square, c.Norm * square, c.Volume * square, c.L1 * square}
+	return Cost(c).times(f.unit * f.unit)
 }

@@ -52,11 +52,8 @@ func (l *Labeller) Label(ctx context.Context, x *sparse.CSR, unit float64) (*Ass
 	if !(unit > 0) || math.IsInf(unit, 1) {
 		return nil, fault.Input("the unit is %v; it must be a positive number", unit)
 	}
-	if err := x.Validate(); err != nil {
+	if err := l.checkRows(x); err != nil {
 		return nil, err
-	}
-	if x.Cols > l.sizes[1] {
-		return nil, fault.Input("the rows have %d features, but the model has %d", x.Cols, l.sizes[1])
 	}
 	if unit != l.form.unit {
 		x = x.Clone()
@@ -75,6 +72,16 @@ func (l *Labeller) Label(ctx context.Context, x *sparse.CSR, unit float64) (*Ass
 	return &l.inModel(placed).Assignment, nil
 }
 
+func (l *Labeller) checkRows(x *sparse.CSR) error {
+	if err := x.Validate(); err != nil {
+		return err
+	}
+	if x.Cols > l.sizes[1] {
+		return fault.Input("the rows have %d features, but the model has %d", x.Cols, l.sizes[1])
+	}
+	return nil
+}
+
 // LabelTensor places the slices of x along the model's first clustered mode. The
 // other two modes must be numbered as in the fit.
 func (l *Labeller) LabelTensor(ctx context.Context, x *sparse.Tensor) (*Assignment, error) {
@@ -90,7 +97,7 @@ func (l *Labeller) LabelTensor(ctx context.Context, x *sparse.Tensor) (*Assignme
 			return nil, fault.Input("mode %d of the tensor has size %d, but the model's has %d", n, x.Dims[n], size)
 		}
 	}
-	placed, err := l.placeAll(ctx, solver.Tensor{Tensor: tensor}, tensor.Unit()/l.form.unit)
+	placed, err := l.placeAll(ctx, solver.Tensor{Tensor: tensor}, tensor.Unit()/l.form.unit, nil)
 	if err != nil {
 		return nil, err
 	}
@@ -104,12 +111,12 @@ type placement struct {
 	Unexplained int
 }
 
-// placeAll places the samples of x, which ratio brings to the model's unit.
-func (l *Labeller) placeAll(ctx context.Context, x solver.Data, ratio float64) (*placement, error) {
+// placeAll places the samples of x, which ratio brings to the model's unit. keep is as for solver.Labeller.Place.
+func (l *Labeller) placeAll(ctx context.Context, x solver.Data, ratio float64, keep func(int, *solver.Placement)) (*placement, error) {
 	if err := checkLengths(x.RowSquares(l.form.Clustered[0]), ratio); err != nil {
 		return nil, err
 	}
-	placed, err := l.solver.Place(ctx, x, ratio)
+	placed, err := l.solver.Place(ctx, x, ratio, keep)
 	if err != nil {
 		return nil, err
 	}
@@ -128,6 +135,7 @@ func checkLengths(rowSquares []float32, ratio float64) error {
 // inModel gives p the model's cluster numbers and the data's unit.
 func (l *Labeller) inModel(p *solver.Placement) *placement {
 	a := Assignment{H: Dense{Rows: len(p.Labels), Cols: l.rank, Data: p.H}, Scale: p.Scale, Labels: p.Labels, Distance: p.Distance}
+	a.RunnerUp, a.Confidence, a.Misfit = p.RunnerUp, p.Confidence, p.Misfit
 	a.relabel(l.numbers)
 	floats.Scale(l.form.scaleGain(), a.Scale)
 	return &placement{a, p.Cost, p.Unexplained}

@@ -85,6 +85,8 @@ func (p *problem) otherModes(f *solver.Factors) []ModeAssignment {
 func (m *Model) form() form {
 	f := newForm(m.Settings.Method, m.Settings.ClusterModes, m.Settings.Mu == 0, m.Unit)
 	f.FromVertex = m.Settings.Pull == 0
+	f.Rough = slices.Contains(m.Settings.Constraints, RoughRows)
+	f.Regular = f.VolMin && !m.Settings.Method.Subspaces() && slices.Contains(m.Settings.Constraints, RegularSimplex)
 	return f
 }
 

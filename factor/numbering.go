@@ -40,9 +40,11 @@ func numbersBySize(labels []int32, k int) []int32 {
 }
 
 func (a *Assignment) relabel(numbers []int32) {
-	for i, label := range a.Labels {
-		if label >= 0 {
-			a.Labels[i] = numbers[label]
+	for _, labels := range [][]int32{a.Labels, a.RunnerUp} {
+		for i, label := range labels {
+			if label >= 0 {
+				labels[i] = numbers[label]
+			}
 		}
 	}
 }
@@ -64,11 +66,22 @@ func permuted[T any](items []T, numbers []int32) []T {
 	return moved
 }
 
-// renumber puts the clusters in order of size. Order keeps the old sequence, so a Labeller breaks ties as before.
+// renumber puts the clusters in order of size.
 func (r *Result) renumber() {
-	m := r.Model
-	m.Order = numbersBySize(r.Labels, m.Centres.Rows)
-	r.relabel(m.Order)
-	m.Centres, m.Bases = m.Centres.permuted(m.Order), permuted(m.Bases, m.Order)
-	m.Settings.SubspaceDims = permuted(m.Settings.SubspaceDims, m.Order)
+	numbers := numbersBySize(r.Labels, r.Model.Centres.Rows)
+	r.relabel(numbers)
+	r.Model.Renumber(numbers)
+	if r.spilled != nil {
+		r.spilled.labeller.numbers = slices.Clone(r.Model.Order)
+	}
+}
+
+// Renumber gives cluster k the number numbers[k], which must list each once. A Labeller breaks ties as before.
+func (m *Model) Renumber(numbers []int32) {
+	order := slices.Clone(m.numbers())
+	for place, k := range order {
+		order[place] = numbers[k]
+	}
+	m.Order, m.Centres, m.Bases = order, m.Centres.permuted(numbers), permuted(m.Bases, numbers)
+	m.Settings.SubspaceDims = permuted(m.Settings.SubspaceDims, numbers)
 }

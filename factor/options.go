@@ -75,6 +75,12 @@ type Options struct {
 
 	// Progress is called after each iteration, on the goroutine that called Fit.
 	Progress func(Step)
+	// Phase is told what share is done of the work before and after the iterations. Calls never overlap, but come from any goroutine.
+	Phase func(name string, done float64)
+
+	// SpillDir, unless empty, is where a fit with fewer IteratedRows than rows keeps its samples, in a temporary file.
+	// The Result's Assignment then has only Labels: read the rest with Samples, and then call Close.
+	SpillDir string
 }
 
 // twoStage reports whether the user asked for plain factorization, then clustering.
@@ -97,8 +103,12 @@ const (
 	UnitColumns Constraint = "unit_columns"
 	// FixedScales holds D where the start put it, so that all rows of one length weigh alike in W.
 	FixedScales Constraint = "fixed_scales"
-	// FixedSimplex holds VolMin's W as it starts, if that is a regular simplex which spans the data.
+	// FixedSimplex holds VolMin's W as it starts, if that is a regular simplex which spans the data or has many vertices.
 	FixedSimplex Constraint = "fixed_simplex"
+	// RegularSimplex, beside FixedSimplex, gives each row of H in closed form.
+	RegularSimplex Constraint = "regular_simplex"
+	// RoughRows places each row in a few steps, at a rank so high that every one is dear.
+	RoughRows Constraint = "rough_rows"
 	// Anchors keeps the rows of the start's sample in their clusters, if their neighbours are there too.
 	Anchors Constraint = "anchors"
 )

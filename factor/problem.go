@@ -3,6 +3,7 @@ package factor
 import (
 	"cmp"
 	"errors"
+	"math"
 	"runtime"
 	"slices"
 	"time"
@@ -25,6 +26,8 @@ type problem struct {
 	settings Settings
 	threads  int
 	began    time.Time
+	// costGain turns the costs of the trace into those of all rows, where the data are a subset.
+	costGain float64
 }
 
 func threadsOrAll(threads int) int { return cmp.Or(threads, runtime.GOMAXPROCS(0)) }
@@ -33,7 +36,7 @@ func newProblem(x solver.Data, unit float64, opts Options) (*problem, error) {
 	if err := opts.Validate(); err != nil {
 		return nil, err
 	}
-	p := &problem{data: x, options: opts, threads: threadsOrAll(opts.Threads), began: time.Now()}
+	p := &problem{data: x, options: opts, threads: threadsOrAll(opts.Threads), began: time.Now(), costGain: 1}
 	p.settings = Settings{
 		Method: opts.Method, Clusters: opts.Clusters, ClusterModes: slices.Clone(opts.ClusterModes),
 		Schedule: cmp.Or(opts.Schedule, Cyclic), Seed: opts.Seed,
@@ -56,7 +59,13 @@ func newProblem(x solver.Data, unit float64, opts Options) (*problem, error) {
 	if opts.Init != nil {
 		p.settings.Restarts = 1
 	}
-	return p, cmp.Or(p.resolveShape(sizes), p.checkInit())
+	if err := cmp.Or(p.resolveShape(sizes), p.checkInit()); err != nil {
+		return nil, err
+	}
+	if dearness := float64(p.settings.Rank) / dearRank; dearness > 1 && !opts.papersCost() && !opts.Method.Tensor() && !p.VolMin {
+		p.Rough, p.settings.Tol = true, valueOr(opts.Tol, defaults.tol*math.Pow(dearness, 4))
+	}
+	return p, nil
 }
 
 func valueOr(given *float64, otherwise float64) float64 {
@@ -167,6 +176,10 @@ func (p *problem) checkInit() error {
 			return fault.Input("the earlier run had %s %v, and this one has %v; make them agree, or start afresh", setting.name, setting.was, setting.now)
 		}
 	}
+	return p.checkFeatures(init)
+}
+
+func (p *problem) checkFeatures(init *Model) error {
 	for i, n := range p.Others(p.Clustered[0]) {
 		if rows, size := init.Factors[i].Rows, p.data.Sizes()[n]; rows != size {
 			return fault.Input("the earlier model has %d features where the data have %d", rows, size)

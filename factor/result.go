@@ -33,7 +33,20 @@ type Assignment struct {
 	Scale    []float64
 	Labels   []int32   // -1, with zeros elsewhere, for a sample with no usable features
 	Distance []float32 // from the row of H to its cluster's centre or subspace
+
+	// The rest is nil for the further modes of a tensor.
+
+	// RunnerUp is the next nearest cluster, or -1 if there is none.
+	RunnerUp []int32
+	// Confidence runs from 0 on the border with the runner-up to 1 at the heart of a distinct cluster.
+	Confidence []float32
+	// Misfit is the squared distance from the sample to its cluster, in the data's space and the model's Unit.
+	// Where Settings.Directional holds, it is the share of the sample's squared length that the cluster leaves unexplained.
+	Misfit []float32
 }
+
+// Directional reports whether a sample's cluster depends on its direction alone, and not on its length.
+func (s Settings) Directional() bool { return newForm(s.Method, nil, s.Mu == 0, 1).Spherical }
 
 // ModeAssignment is the clustering of a further mode of a tensor.
 type ModeAssignment struct {
@@ -54,6 +67,10 @@ type Cost struct {
 
 // Total is the objective.
 func (c Cost) Total() float64 { return c.Fit + c.Cluster + c.Sphere + c.Norm + c.Volume + c.L1 }
+
+func (c Cost) times(gain float64) Cost {
+	return Cost{c.Fit * gain, c.Cluster * gain, c.Sphere * gain, c.Norm * gain, c.Volume * gain, c.L1 * gain}
+}
 
 // Step describes one iteration.
 type Step struct {
@@ -76,10 +93,21 @@ type Result struct {
 	Cost          Cost
 	RelativeError float64
 	Stop          StopReason
-	// Trace has a Step for each iteration of the restart that was kept.
+	// Trace has a Step for each iteration of the restart that was kept. With fewer IteratedRows than rows, its costs are estimates.
 	Trace    []Step
 	Warnings []string
 	// LeftOut counts the samples that the iterations did without, as they belong nowhere:
 	// giants, strays and copies. They are in Assignment and Cost like any other.
 	LeftOut int
+	// Neighbours is empty for a tensor, and wherever else the start made no graph.
+	Neighbours Neighbours
+
+	spilled *spilledRows
+}
+
+// Neighbours says which of a sample of the rows lie near each other in the data. It owes nothing to the clusters.
+type Neighbours struct {
+	Rows []int // ascending
+	// Nearest has equally many places in Rows for each row, the nearest first, filled up with -1.
+	Nearest []int32
 }

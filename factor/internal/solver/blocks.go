@@ -37,7 +37,7 @@ func (f *Factors) updateUnitColumns(ctx context.Context, n int, r *unitColumns) 
 	for g := range shrink {
 		shrink[g] = r.shrink(g, before[g], m.columnSquare(g))
 	}
-	f.scaleColumns(n, shrink)
+	f.scaleFreeColumns(n, shrink)
 	return nil
 }
 
@@ -57,6 +57,10 @@ func (f *Factors) updateJointly(ctx context.Context, n int, o Objective, sweeps 
 	sys, m := f.system(n), f.Modes[n]
 	placer := f.newPlacer(sys, m.Clusters, o)
 	changed, err := f.pass(ctx, n, sys, func(w *workspace) {
+		if f.Regular {
+			placer.place(w, w.spare.h)
+			return
+		}
 		placer.descend(w, sweeps)
 		if reconsider {
 			placer.reconsider(w)

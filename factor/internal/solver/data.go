@@ -77,3 +77,19 @@ func (x Tensor) Entries(ctx context.Context, visit func([3]int32, float64)) erro
 	x.Each(func(index [3]int32, value float32) { visit(index, float64(value)) })
 	return ctx.Err()
 }
+
+// Watched is Data that tells Advance of each further share of a product.
+type Watched struct {
+	Data
+	Advance func(share float64)
+}
+
+func (x Watched) products(ctx context.Context, threads, mode int, factors []*Mode, visit visitor) error {
+	const step = 8 * kernel.Lanes
+	share := step / float64(x.Sizes()[mode])
+	return x.Data.products(ctx, threads, mode, factors, func(worker, start int, product []float32) {
+		if visit(worker, start, product); start%step == 0 {
+			x.Advance(share)
+		}
+	})
+}

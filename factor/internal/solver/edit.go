@@ -52,6 +52,29 @@ func (f *Factors) scaleColumns(n int, by []float32) {
 	})
 }
 
+// scaleFreeColumns is scaleColumns for a mode that is not clustered, whose Gram matrix it scales and need not measure.
+func (f *Factors) scaleFreeColumns(n int, by []float32) {
+	if f.recorder.absolute {
+		f.scaleColumns(n, by)
+		return
+	}
+	m, stride := f.Modes[n], kernel.Pad(f.Rank)
+	gains := make([]float32, 0, f.Rank*kernel.Lanes)
+	for g, gain := range by {
+		gains = append(gains, panel.Filled(gain)[:]...)
+		for h, other := range by {
+			m.gram[g*stride+h] *= float64(gain) * float64(other)
+		}
+	}
+	m.Points.Each(f.threads, func(_, p int) {
+		h := m.Points.Panel(p)
+		for at := 0; at < len(h); at += kernel.Lanes {
+			kernel.LaneMul((*kernel.Lane)(h[at:]), (*kernel.Lane)(h[at:]), (*kernel.Lane)(gains[at:]))
+		}
+		kernel.FromPanel(m.flat[p*kernel.Lanes*stride:], stride, h, f.Rank, nil)
+	})
+}
+
 // NormalizeColumns gives the columns of every other factor length 1, and H the difference.
 // The fit stays the same, and distances in H then weigh all components alike.
 func (f *Factors) NormalizeColumns() {

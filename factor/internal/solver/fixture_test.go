@@ -23,7 +23,7 @@ type variant struct {
 
 // variants covers every form, every term of the cost and every constraint.
 func variants() map[string]variant {
-	nmf, sphere, volMin := Form{2, []int{0}, false, false, false}, Form{2, []int{0}, false, true, false}, Form{2, []int{0}, true, false, false}
+	nmf, sphere, volMin := Form{Ways: 2, Clustered: []int{0}}, Form{Ways: 2, Clustered: []int{0}, Spherical: true}, Form{Ways: 2, Clustered: []int{0}, VolMin: true}
 	paper := func(p Penalties) Objective { return Objective{Penalties: p} }
 	unit := func(p Penalties, fixed bool) Objective {
 		return Objective{Penalties: p, UnitColumns: true, FixedScales: fixed}
@@ -42,10 +42,10 @@ func variants() map[string]variant {
 		"jvkm l1":           {volMin, paper(Penalties{Lambda: 3, Beta: 0.2, L1: 0.2}), 5, nil},
 		"jvkm no volume":    {volMin, paper(Penalties{Lambda: 1}), 3, nil},
 		"jvks":              {volMin, paper(Penalties{Lambda: 1, Beta: 0.1}), 9, []int{2, 2, 2}},
-		"jtkm enron":        {Form{3, []int{2}, false, false, false}, paper(Penalties{Lambda: 1, L1: 0.1}), 5, nil},
-		"jtkm two modes":    {Form{3, []int{1, 0}, false, true, false}, paper(Penalties{Lambda: 1, Mu: 100, Eta: 0.1}), 4, nil},
-		"jtkm every mode":   {Form{3, []int{0, 1, 2}, false, true, false}, paper(Penalties{Lambda: 1, Mu: 100}), 4, nil},
-		"jtks unit":         {Form{3, []int{0}, false, false, false}, unit(Penalties{Lambda: 0.3}, false), 6, []int{2, 2, 2}},
+		"jtkm enron":        {Form{Ways: 3, Clustered: []int{2}}, paper(Penalties{Lambda: 1, L1: 0.1}), 5, nil},
+		"jtkm two modes":    {Form{Ways: 3, Clustered: []int{1, 0}, Spherical: true}, paper(Penalties{Lambda: 1, Mu: 100, Eta: 0.1}), 4, nil},
+		"jtkm every mode":   {Form{Ways: 3, Clustered: []int{0, 1, 2}, Spherical: true}, paper(Penalties{Lambda: 1, Mu: 100}), 4, nil},
+		"jtks unit":         {Form{Ways: 3, Clustered: []int{0}}, unit(Penalties{Lambda: 0.3}, false), 6, []int{2, 2, 2}},
 	}
 }
 

@@ -15,11 +15,12 @@ import (
 // Labeller places rows from scratch while the other factors and the clusters stay fixed.
 // A row's result depends on that row alone. A Labeller is safe for concurrent use.
 type Labeller struct {
-	form    Form
-	threads int
-	modes   []*Mode // nil for the mode that is labelled
-	placer  *placer
-	work    sync.Pool // of *workspaces
+	form         Form
+	threads      int
+	modes        []*Mode // nil for the mode that is labelled
+	placer       *placer
+	distinctness []float32 // of each cluster
+	work         sync.Pool // of *workspaces
 }
 
 // Fixed is a stored factor. Flat has rows kernel.Pad(rank) apart, and is filled up to whole panels.
@@ -38,6 +39,7 @@ func NewLabeller(form Form, factors []Fixed, clusters prior.Prior, p Penalties, 
 		grams = append(grams, l.modes[n].gram)
 	}
 	l.placer = form.newPlacer(newSystem(rank, grams...), clusters, Objective{Penalties: p})
+	l.distinctness = distinctness(form, l.placer.system, clusters)
 	l.work.New = func() any { return new(newWorkspaces(threads, rank)) }
 	return l
 }
@@ -59,21 +61,31 @@ func fixedMode(factor Fixed, rank, threads int) *Mode {
 
 // Placement is where rows went, and their terms of the cost. An empty row has the label -1, and zeros.
 type Placement struct {
-	H           []float32 // row-major, with no padding
-	Scale       []float64
-	Labels      []int32
-	Distance    []float32
-	Cost        Cost
-	Unexplained int // rows with nothing in common with the factors
+	H                  []float32 // row-major, with no padding
+	Scale              []float64
+	Labels             []int32
+	Distance           []float32
+	RunnerUp           []int32
+	Confidence, Misfit []float32
+	Cost               Cost
+	Unexplained        int // rows with nothing in common with the factors
+}
+
+// NewPlacement has room for so many rows.
+func NewPlacement(rows, rank int) *Placement {
+	return &Placement{
+		H: make([]float32, rows*rank), Scale: make([]float64, rows), Labels: make([]int32, rows), Distance: make([]float32, rows),
+		RunnerUp: make([]int32, rows), Confidence: make([]float32, rows), Misfit: make([]float32, rows),
+	}
 }
 
 // PlacementBytes is the size of a Placement.
-func PlacementBytes(rows, rank int) int64 { return int64(rows) * int64(4*rank+17) }
+func PlacementBytes(rows, rank int) int64 { return int64(rows) * int64(4*rank+29) }
 
 // PlaceRows places the rows of x, whose squared lengths are given.
 func (l *Labeller) PlaceRows(ctx context.Context, x *sparse.CSR, squares []float32) (*Placement, error) {
 	stride := l.placer.stride
-	return l.place(squares, 1, func(work workspaces, visit visitor) error {
+	return l.place(squares, 1, nil, func(work workspaces, visit visitor) error {
 		return parallel.Try(ctx, l.threads, panel.Count(x.Rows), func(worker, p int) error {
 			lo, hi := p*kernel.Lanes, min((p+1)*kernel.Lanes, x.Rows)
 			product := work.of(worker).flat
@@ -85,29 +97,33 @@ func (l *Labeller) PlaceRows(ctx context.Context, x *sparse.CSR, squares []float
 	})
 }
 
-// Place places the rows or slices of x, which ratio brings to the model's unit.
-func (l *Labeller) Place(ctx context.Context, x Data, ratio float64) (*Placement, error) {
+// Place places the rows or slices of x, which ratio brings to the model's unit. If keep is not nil, it
+// gets each panel's rows, in parallel, and the result has only the labels and the totals.
+func (l *Labeller) Place(ctx context.Context, x Data, ratio float64, keep func(start int, rows *Placement)) (*Placement, error) {
 	n := l.form.Clustered[0]
-	return l.place(x.RowSquares(n), ratio, func(_ workspaces, visit visitor) error {
+	return l.place(x.RowSquares(n), ratio, keep, func(_ workspaces, visit visitor) error {
 		return x.products(ctx, l.threads, n, l.modes, visit)
 	})
 }
 
 // place solves every row whose product products hands out.
-func (l *Labeller) place(rowSquares []float32, ratio float64, products func(workspaces, visitor) error) (*Placement, error) {
+func (l *Labeller) place(rowSquares []float32, ratio float64, keep func(int, *Placement), products func(workspaces, visitor) error) (*Placement, error) {
 	work := l.work.Get().(*workspaces)
 	defer l.work.Put(work)
 	count, rank := len(rowSquares), l.placer.rank
-	placed := &Placement{
-		H: make([]float32, count*rank), Scale: make([]float64, count), Labels: make([]int32, count), Distance: make([]float32, count),
+	placed, panels := &Placement{}, make([]*Placement, l.threads)
+	if keep == nil {
+		placed = NewPlacement(count, rank)
+	} else {
+		placed.Labels = make([]int32, count)
 	}
 	costs, unexplained := make([]Cost, panel.Count(count)), make([]int, l.threads)
-	own := make([]rows, l.threads)
+	own, unpulled := make([]rows, l.threads), make([][]float32, l.threads)
 
 	err := products(*work, func(worker, start int, product []float32) {
 		w := work.of(worker)
 		if own[worker].h == nil {
-			own[worker] = newRows(rank)
+			own[worker], unpulled[worker], panels[worker] = newRows(rank), kernel.Alloc(rank*kernel.Lanes), NewPlacement(kernel.Lanes, rank)
 		}
 		w.rows = own[worker]
 		kernel.ToPanel(w.product, product, w.stride, rank)
@@ -121,8 +137,24 @@ func (l *Labeller) place(rowSquares []float32, ratio float64, products func(work
 				w.labels[lane] = 0
 			}
 		}
-		l.placer.place(w)
-		unexplained[worker] += l.store(placed, &costs[start/kernel.Lanes], start, squares, w)
+		l.placer.place(w, unpulled[worker])
+		var scaled kernel.Lane
+		for lane, square := range squares {
+			scaled[lane] = float32(float64(square) * ratio * ratio)
+		}
+		into, at := placed, start
+		if keep != nil {
+			into, at = panels[worker], 0
+		}
+		r, end := l.rate(w, unpulled[worker], scaled[:len(squares)]), at+len(squares)
+		copy(into.RunnerUp[at:end], r.runnerUp[:])
+		copy(into.Confidence[at:end], r.confidence[:])
+		copy(into.Misfit[at:end], r.misfit[:])
+		unexplained[worker] += l.store(into, &costs[start/kernel.Lanes], at, squares, w)
+		if keep != nil {
+			copy(placed.Labels[start:], into.Labels[:end])
+			keep(start, into)
+		}
 	})
 	if err != nil {
 		return nil, err
@@ -145,6 +177,8 @@ func (l *Labeller) store(placed *Placement, cost *Cost, start int, squares []flo
 	for lane, square := range squares {
 		i := start + lane
 		if placed.Labels[i] = w.labels[lane]; w.labels[lane] < 0 {
+			clear(placed.H[i*w.rank:][:w.rank])
+			placed.Scale[i], placed.Distance[i] = 0, 0
 			continue
 		}
 		copy(placed.H[i*w.rank:][:w.rank], w.flat[lane*w.stride:])

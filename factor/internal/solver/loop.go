@@ -43,7 +43,7 @@ func (l Loop) Run(ctx context.Context, f *Factors) (converged bool, err error) {
 		if err := ctx.Err(); err != nil {
 			return false, err
 		}
-		thorough := slow || i == due || l.Lambda == 0
+		thorough := slow || i == due || l.Lambda == 0 || f.Regular
 		if i == due {
 			due *= 2
 		}
@@ -59,7 +59,11 @@ func (l Loop) Run(ctx context.Context, f *Factors) (converged bool, err error) {
 		if l.Record != nil {
 			l.Record(cost, changed)
 		}
-		slow = l.Settled != nil && l.Settled(previous-total, total)
+		movable := total
+		if f.Regular { // Most of the fit term lies outside the simplex, where nothing can lower it.
+			movable = cost.Cluster
+		}
+		slow = l.Settled != nil && l.Settled(previous-total, movable)
 		if slow && thorough {
 			return true, nil
 		}

@@ -14,6 +14,10 @@ type Form struct {
 	Spherical bool  // a clustered row is a scale d times a direction
 	// FromVertex places a row of VolMin from its nearest vertex, which models of format 1 need to repeat their labels.
 	FromVertex bool
+	// Regular reports that W is a regular simplex and stays so, and that clusters are points.
+	Regular bool
+	// Rough places rows less exactly, for a rank at which every sweep is dear.
+	Rough bool
 }
 
 // IsClustered reports whether the rows of a mode are clustered.
@@ -78,8 +82,14 @@ func (f *Factors) CostWithout(skip int, p Penalties) (c Cost) {
 }
 
 func (f Form) newPlacer(sys *system, clusters prior.Prior, o Objective) *placer {
-	p := &placer{system: sys, prior: clusters, lambda: float32(o.Lambda)}
+	p := &placer{system: sys, prior: clusters, lambda: float32(o.Lambda), rounds: settleRounds}
+	if sys.rough = f.Rough; f.Rough {
+		p.rounds = roughRounds
+	}
 	switch {
+	case f.Regular:
+		sys.regular = newRegular(sys)
+		p.rule = sys.regular
 	case f.VolMin:
 		p.rule = newSimplex(sys, f.FromVertex)
 	case f.Spherical:

@@ -9,6 +9,7 @@ import (
 const (
 	// A row has settled once a round moves it by less than this share of its length.
 	settledMove  = 3e-4
+	roughRounds  = 2
 	settleRounds = 100
 	freeSweeps   = 4
 	pulledSweeps = 2
@@ -22,6 +23,7 @@ type placer struct {
 	rule       clusteredRule
 	prior      prior.Prior
 	lambda, mu float32 // mu is 0 unless the rows are held to the unit sphere
+	rounds     int     // of settling, at most
 }
 
 // descend is one update of H, and of D and Z where the method has them.
@@ -52,16 +54,25 @@ func (r rows) reassign(clusters prior.Prior, scratch *prior.Scratch) int {
 // factorOnly solves the rows from scratch, without the prior.
 func (p *placer) factorOnly(w *workspace) {
 	p.rule.guess(w)
-	untilSettled(w, func() { p.rule.step(w, 0, freeSweeps) })
+	if p.regular != nil {
+		p.rule.step(w, 0, 1)
+		return
+	}
+	p.untilSettled(w, func() { p.rule.step(w, 0, freeSweeps) })
 }
 
 // place solves the rows from scratch: first as plain least squares, so that no
 // cluster is favoured, then jointly with the cluster that this suggests.
-func (p *placer) place(w *workspace) {
+// It leaves the first solution in unpulled.
+func (p *placer) place(w *workspace, unpulled []float32) {
 	p.factorOnly(w)
+	copy(unpulled, w.h)
 	p.reassign(w)
-	if p.lambda > 0 {
-		untilSettled(w, func() {
+	switch {
+	case p.regular != nil: // A row that moves straight towards its nearest centre keeps it.
+		p.descend(w, 1)
+	case p.lambda > 0:
+		p.untilSettled(w, func() {
 			p.descend(w, pulledSweeps)
 			p.reassign(w)
 		})
@@ -70,7 +81,7 @@ func (p *placer) place(w *workspace) {
 
 // untilSettled repeats round. Each row keeps its state from the round in which it
 // settled, so its result does not depend on how long its neighbours take.
-func untilSettled(w *workspace, round func()) {
+func (p *placer) untilSettled(w *workspace, round func()) {
 	kept := w.spare
 	kept.copyFrom(w.rows)
 	var moving kernel.Lane
@@ -79,7 +90,7 @@ func untilSettled(w *workspace, round func()) {
 			moving[l] = 1
 		}
 	}
-	for n := 0; n < settleRounds && moving != *panel.Zeros; n++ {
+	for n := 0; n < p.rounds && moving != *panel.Zeros; n++ {
 		round()
 		w.combine(w.temp, w.h, panel.Ones, kept.h, panel.MinusOne)
 		moves, sizes, before := w.dot(w.temp, w.temp), w.dot(w.h, w.h), *kept.labels

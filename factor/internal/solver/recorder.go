@@ -43,7 +43,7 @@ func (r *recorder) record(m *Mode, worker, p int, w *workspace, t tally) {
 		flat = m.flat[p*len(flat):][:len(flat)]
 	}
 	kernel.FromPanel(flat, w.stride, w.h, w.rank, w.d)
-	kernel.AddUpperGram(r.gram.Part(worker), flat, w.stride, w.rank, kernel.Lanes)
+	w.nonzeros.addGram(r.gram.Part(worker), flat, w.stride, w.rank)
 	r.gram.Done(worker, p)
 
 	switch {

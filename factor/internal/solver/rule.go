@@ -59,6 +59,7 @@ type workspace struct {
 	rhs, temp    []float32
 	flat, flat2  []float32 // 64 row-major rows each
 	spare        rows
+	nonzeros     nonzeros
 	prior        prior.Scratch
 }
 

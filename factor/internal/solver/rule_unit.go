@@ -36,7 +36,7 @@ func newUnitColumns(sys *system, l1 float64) *unitColumns {
 }
 
 func (r *unitColumns) step(w *workspace) {
-	r.apply(w.temp, r.mix, w.h, false)
+	w.applySymmetric(r.system, w.temp, r.mix)
 	w.combine(w.h, w.temp, panel.Ones, w.product, panel.Filled(r.gain))
 	clip(w.h, r.l1/2)
 }

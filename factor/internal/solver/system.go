@@ -15,6 +15,8 @@ type system struct {
 	rank, stride int
 	exact        []float64 // G, rank × stride
 	gram         []float32 // G for the kernels
+	regular      *regular  // nil unless G is that of a regular simplex
+	rough        bool
 }
 
 // newSystem takes G as the element-wise product of the other factors' Gram matrices.
@@ -34,7 +36,13 @@ func newSystem(rank int, grams ...[]float64) *system {
 func (s *system) at(f, g int) float64 { return s.exact[f*s.stride+g] }
 
 // times sets the panel dst to G·h.
-func (s *system) times(dst, h []float32) { s.apply(dst, s.gram, h, false) }
+func (s *system) times(dst, h []float32) {
+	if s.regular != nil {
+		s.regular.times(dst, h)
+		return
+	}
+	s.apply(dst, s.gram, h, false)
+}
 
 // apply sets the panel dst to matrix·h, or adds that to it.
 func (s *system) apply(dst, matrix, h []float32, add bool) {
@@ -57,6 +65,16 @@ func (s *system) inverse(floor float64) []float32 {
 		}
 	}
 	inverse := kernel.Alloc(s.stride * s.stride)
+	if s.rough {
+		if damped := dampedInverse(scaled, floor); damped != nil {
+			for f := range s.rank {
+				for g := range s.rank {
+					inverse[f*s.stride+g] = float32(damped.At(f, g) * scale[f] * scale[g])
+				}
+			}
+		}
+		return inverse
+	}
 	var eigen mat.EigenSym
 	if !eigen.Factorize(scaled, true) {
 		return inverse
@@ -73,4 +91,25 @@ func (s *system) inverse(floor float64) []float32 {
 		}
 	}
 	return inverse
+}
+
+// dampedInverse raises every eigenvalue by the floor, which takes a tenth of the time of finding them. It changes g.
+func dampedInverse(g *mat.SymDense, floor float64) *mat.SymDense {
+	n := g.SymmetricDim()
+	var total float64
+	for f := range n {
+		for e := range n {
+			total += g.At(f, e)
+		}
+	}
+	ridge := floor * max(total/float64(n), 1) // about the largest eigenvalue, if no entry is negative
+	for f := range n {
+		g.SetSym(f, f, g.At(f, f)+ridge)
+	}
+	var cholesky mat.Cholesky
+	var inverse mat.SymDense
+	if !cholesky.Factorize(g) || cholesky.InverseTo(&inverse) != nil {
+		return nil
+	}
+	return &inverse
 }

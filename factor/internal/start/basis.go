@@ -27,6 +27,8 @@ type basis struct {
 	groupColumns bool
 	// complete reports that w spans the data already.
 	complete bool
+	// regular reports that w is a regular simplex.
+	regular bool
 	// planted reports that the data follow the factor model, so that H shows the groups better than X does.
 	planted bool
 	// outliers are the rows of the sample that lie far from that model.

@@ -16,13 +16,25 @@ const (
 	// SISAL works on a few thousand rows, and goes astray among many vertices.
 	sisalRows    = 2000
 	maxSISALRank = 32
+	// So many principal components leave W little to learn, and learning it costs the square of the rank for each row.
+	leastHeldRank = 32
 )
 
 // simplex is VolMin's W. Mixtures of as many vertices as the rank get the least simplex around them.
 // For any other data that would only distort the distances in H, so they get a regular one.
 func simplex(ctx context.Context, s *sample, r *Request, spectrum *spectrum) (basis, error) {
 	if s.documents != nil || !spectrum.showsMixtures(*r) {
-		return regularSimplex(spectrum, r), nil
+		if s.documents == nil && r.Dims == nil && r.Rank >= leastHeldRank && r.Clusters > r.Rank {
+			var err error
+			if spectrum, err = s.betweenGroups(ctx, r.Rank); err != nil {
+				return basis{}, err
+			}
+		}
+		b := regularSimplex(spectrum, r)
+		// Documents have terms that the sample lacks, which W must learn.
+		r.Regular = b.regular && r.Rank >= leastHeldRank && r.Dims == nil && !r.Unconstrained && s.documents == nil
+		b.complete = b.complete || r.Regular
+		return b, nil
 	}
 	drawn := draw(upTo(len(s.rows)), sisalRows, r.Rng)
 	x, err := s.whole.Select(ctx, pick(s.rows, drawn))
@@ -86,7 +98,8 @@ func regularSimplex(spectrum *spectrum, r *Request) basis {
 	}
 	w := kernel.Alloc(spectrum.cols * stride)
 	kernel.MatMul(w, stride, spectrum.V, kernel.Pad(len(c.mean)), 1, vertices, stride, spectrum.cols, stride, len(c.mean), false)
-	beyond := spectrum.squaredNorm - floats.Dot(spectrum.Values, spectrum.Values)
-	spanned := ordered.Sum(c.variances[:dim]) * float64(spectrum.rows)
-	return basis{w: w, pull: softPull, complete: spanned >= nearlyAll*(ordered.Sum(c.variances)*float64(spectrum.rows)+beyond)}
+	spanned, spread := ordered.Sum(c.variances[:dim]), spectrum.squaredNorm/float64(spectrum.rows)-floats.Dot(c.mean, c.mean)
+	const resolved = 1e-4 // Fainter components are not quite at right angles in float32.
+	regular := dim == rank-1 && dim > 0 && c.variances[dim-1] > resolved*c.variances[0]
+	return basis{w: w, pull: softPull, regular: regular, complete: spanned >= nearlyAll*spread}
 }

@@ -2,6 +2,8 @@ package start
 
 import (
 	"context"
+
+	"jfa-pipe/cluster/graph"
 )
 
 // smoothedMeans runs K-means on points that have moved towards their neighbours, ever further.
@@ -12,10 +14,7 @@ func smoothedMeans(ctx context.Context, t task) (proposals [][]int32, err error)
 	}
 	points := t.points
 	for _, steps := range []int{1, 3, 4, 8, 16} {
-		points = t.graph.Smooth(points, steps)
-		if points.Dim >= sphereDim {
-			points.Normalize()
-		}
+		points = t.smooth(points, steps)
 		labels, err := kMeans(ctx, t.threads, points.Panels(points.Dim), t.k, t.seedings(), t.rng)
 		if err != nil {
 			return nil, err
@@ -23,4 +22,12 @@ func smoothedMeans(ctx context.Context, t task) (proposals [][]int32, err error)
 		proposals = append(proposals, labels)
 	}
 	return proposals, nil
+}
+
+func (v *view) smooth(points graph.Points, steps int) graph.Points {
+	points = v.graph.Smooth(points, steps)
+	if points.Dim >= sphereDim {
+		points.Normalize()
+	}
+	return points
 }

@@ -16,6 +16,9 @@ const (
 	farClearer = 0.5
 )
 
+// One row in this many of each cluster tests the subspaces that the others have shaped.
+const holdOutEvery = 3
+
 // shapeSubspaces lowers r's subspace dimension, if that is free, to what the groups of h need.
 // It returns those groups, or reports that flats which fit far better have replaced them.
 func (r *Request) shapeSubspaces(ctx context.Context, h *panel.Matrix, groups []int32) (_ []int32, replaced bool, err error) {
@@ -54,7 +57,7 @@ func (r *Request) clearestDim(sample *panel.Matrix, labels []int32, limit int) (
 	fitted, held := slices.Clone(labels), slices.Clone(labels)
 	seen := make([]int, r.Clusters)
 	for i, k := range labels[:sample.Rows] {
-		if seen[k]++; seen[k]%3 == 0 {
+		if seen[k]++; seen[k]%holdOutEvery == 0 {
 			fitted[i] = -1
 		} else {
 			held[i] = -1
@@ -92,8 +95,8 @@ func doubt(clusters prior.Prior, h []float32, labels *prior.Labels, limit int) [
 	var lengths, squares kernel.Lane
 	kernel.LaneDot(&lengths, h, h, rank)
 	for k := range clusters.Clusters() {
-		for i, v := range h {
-			offset[i] = v - clusters.Centre(k)[i/kernel.Lanes]
+		for f, v := range clusters.Centre(k) {
+			kernel.LaneCombine(offset[f*kernel.Lanes:], h[f*kernel.Lanes:], panel.Ones, panel.Filled(v)[:], panel.MinusOne, 1)
 		}
 		kernel.LaneDot(&squares, offset, offset, rank)
 		kernel.MatMul(along[kernel.Lanes:], kernel.Lanes, clusters.Basis(k), rank, 1, offset, kernel.Lanes, limit, kernel.Lanes, rank, false)
@@ -103,8 +106,8 @@ func doubt(clusters prior.Prior, h []float32, labels *prior.Labels, limit int) [
 			distance := max(squares[l], 0) + 1e-4*lengths[l] + 1e-20 // rounding must not pass for a fit
 			if int(labels[l]) == k {
 				own[d][l] = distance
-			} else {
-				other[d][l] = min(other[d][l], distance)
+			} else if distance < other[d][l] {
+				other[d][l] = distance
 			}
 		}
 	}

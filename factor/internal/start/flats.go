@@ -1,6 +1,7 @@
 package start
 
 import (
+	"cmp"
 	"context"
 	"math"
 	"slices"
@@ -65,22 +66,38 @@ func (r *Request) keepNeeded(flats prior.Prior, sample *panel.Matrix) []int32 {
 		all := panel.NewLabels(slices.Repeat([]int32{int32(f)}, sample.Rows))
 		distances[f] = prior.AllDistances(r.Threads, flats, sample, all)
 	}
-	labels := make([]int32, sample.Rows)
+	kept, dropped := upTo(len(distances)), 0
+	nearest, second := make([]int, sample.Rows), make([]int, sample.Rows)
 	for {
 		losses := make([]float64, len(distances))
-		for i := range labels {
-			nearest, second := float32(math.MaxFloat32), float32(math.MaxFloat32)
-			for f, column := range distances {
-				if second = min(second, max(nearest, column[i])); column[i] < nearest {
-					labels[i], nearest = int32(f), column[i]
-				}
+		for i := range nearest {
+			if nearest[i] == dropped || second[i] == dropped {
+				nearest[i], second[i] = twoNearest(distances, kept, i)
 			}
-			losses[labels[i]] += float64(second - nearest)
+			losses[nearest[i]] += float64(distances[second[i]][i] - distances[nearest[i]][i])
 		}
-		if len(distances) == r.Clusters {
-			return panel.NewLabels(labels)
+		if len(kept) == r.Clusters {
+			break
 		}
-		least := slices.Index(losses, slices.Min(losses))
-		distances = slices.Delete(distances, least, least+1)
+		dropped = slices.MinFunc(kept, func(a, b int) int { return cmp.Compare(losses[a], losses[b]) })
+		kept = slices.DeleteFunc(kept, func(f int) bool { return f == dropped })
 	}
+	labels := make([]int32, sample.Rows)
+	for i, f := range nearest {
+		labels[i] = int32(slices.Index(kept, f))
+	}
+	return panel.NewLabels(labels)
+}
+
+// twoNearest picks, of two flats or more, those nearest to point i.
+func twoNearest(distances [][]float32, flats []int, i int) (nearest, second int) {
+	least, next := float32(math.Inf(1)), float32(math.Inf(1))
+	for _, f := range flats {
+		if d := distances[f][i]; d < least {
+			nearest, second, least, next = f, nearest, d, least
+		} else if d < next {
+			second, next = f, d
+		}
+	}
+	return nearest, second
 }

@@ -8,14 +8,14 @@ import (
 // This file is the partitioner. A cut of the graph into K parts halves a large group and lumps
 // small ones, but a finer one is pure. So candidates make K to 4K pieces, which are merged back to K.
 
-// More pieces than this take too long to merge in several ways.
+// More pieces than this, or than twice the groups, take too long to merge in several ways.
 const maxPieces = 256
 
 // pieceCounts lists how many pieces to try, the most first.
 func pieceCounts(rows, k int) []int {
 	counts := []int{4 * k, 3 * k, 2 * k, k + (k+1)/2, k}
 	for i, count := range counts {
-		counts[i] = max(k, min(count, maxPieces, rows/minRowsPerGroup))
+		counts[i] = max(k, min(count, max(maxPieces, 2*k), rows/minRowsPerGroup))
 	}
 	return slices.Compact(counts)
 }
@@ -50,7 +50,10 @@ type linkage struct {
 }
 
 // merge joins the most strongly linked of count groups until k are left, and returns where each went.
-func merge(count, k int, l linkage) []int32 {
+func merge(count, k int, l linkage) []int32 { return mergeStages(count, []int{k}, l)[k] }
+
+// mergeStages is merge for each of ks, which ascend, in one pass.
+func mergeStages(count int, ks []int, l linkage) map[int][]int32 {
 	into, alive, partners := make([]int32, count), make([]int, count), make([]int, count)
 	strengths := square(count)
 	for a := range count {
@@ -71,7 +74,7 @@ func merge(count, k int, l linkage) []int32 {
 	for a := range count {
 		findPartner(a)
 	}
-	for len(alive) > k {
+	joinStrongest := func() {
 		keep := alive[0]
 		for _, a := range alive {
 			if strengths[a][partners[a]] > strengths[keep][partners[keep]] {
@@ -98,7 +101,14 @@ func merge(count, k int, l linkage) []int32 {
 			}
 		}
 	}
-	return renumbered(into).labels
+	stages := map[int][]int32{}
+	for _, k := range slices.Backward(ks) {
+		for len(alive) > k {
+			joinStrongest()
+		}
+		stages[k] = renumbered(slices.Clone(into)).labels
+	}
+	return stages
 }
 
 func square(n int) [][]float64 { return slices.Collect(slices.Chunk(make([]float64, n*n), n)) }

@@ -52,6 +52,7 @@ type task struct {
 	*view
 	k, threads int
 	rng        *rand.Rand
+	advance    progress
 }
 
 // seedings is how often a candidate tries K-means. With few groups a try is cheap, and one wrong group costs much.
@@ -79,7 +80,7 @@ func (s *sample) partition(ctx context.Context) (_ []int32, err error) {
 	case s.clusters == 1:
 		s.groups = make([]int32, len(s.rows))
 	default:
-		s.groups, err = task{s.view, s.clusters, s.threads, s.rng}.elect(ctx)
+		s.groups, err = task{s.view, s.clusters, s.threads, s.rng, s.advance}.elect(ctx)
 	}
 	return s.groups, err
 }
@@ -94,6 +95,7 @@ func (t task) elect(ctx context.Context) ([]int32, error) {
 		own := t
 		own.rng = rand.New(rand.NewPCG(seed, uint64(c)))
 		proposals[c], err = candidates[c](ctx, own)
+		t.advance.by(candidatesShare / float64(len(candidates)))
 		return err
 	})
 	if err != nil {
@@ -109,6 +111,7 @@ func (t task) elect(ctx context.Context) ([]int32, error) {
 	if len(full) == 0 {
 		return t.plainMeans(ctx)
 	}
+	defer t.advance.by(judgeShare)
 	return consensus(t.rank(full), t.k), nil
 }
 

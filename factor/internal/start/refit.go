@@ -17,6 +17,33 @@ type Earlier struct {
 	Hold
 }
 
+func (e Earlier) rank() int { return len(e.Clusters.Centre(0)) }
+
+// factor is the i-th of the factors, which has so many rows.
+func (e Earlier) factor(i, rows int) table {
+	return table{e.Factors[i][:rows*kernel.Pad(e.rank())], e.rank()}
+}
+
+// placed solves H for the earlier factors.
+func (e Earlier) placed(ctx context.Context, x solver.Data, r Request, leftOut []int) (*solver.Factors, error) {
+	f := solver.New(x, r.Form, e.rank(), r.Threads, leftOut)
+	for i, n := range f.Others(f.Clustered[0]) {
+		f.Set(n, e.Factors[i], kernel.Pad(e.rank()))
+	}
+	return f, f.SolveRows(ctx)
+}
+
+// centres has a column for each cluster.
+func (e Earlier) centres() table {
+	centres := newTable(e.rank(), e.Clusters.Clusters())
+	for k := range centres.cols {
+		for f, v := range e.Clusters.Centre(k) {
+			centres.row(f)[k] = v
+		}
+	}
+	return centres
+}
+
 // UsualHold is what most starts of r's shape would ask for.
 func UsualHold(r Request) Hold {
 	if r.Ways == 2 && r.Dims == nil && r.Rank == r.Clusters {
@@ -27,18 +54,15 @@ func UsualHold(r Request) Hold {
 
 // Refit starts from an earlier model, whose cluster numbers are kept.
 func Refit(ctx context.Context, x solver.Data, earlier Earlier, r Request) (*Start, error) {
-	s := new(sample)
+	s := &sample{view: new(view)}
 	if matrix, ok := x.(solver.Matrix); ok && !r.Unconstrained {
 		var err error
 		if s, err = drawSample(ctx, matrix.Matrix, r); err != nil {
 			return nil, err
 		}
 	}
-	f := solver.New(x, r.Form, r.Rank, r.Threads, s.leftOut)
-	for i, n := range f.Others(f.Clustered[0]) {
-		f.Set(n, earlier.Factors[i], kernel.Pad(r.Rank))
-	}
-	if err := f.SolveRows(ctx); err != nil {
+	f, err := earlier.placed(ctx, x, r, s.leftOut)
+	if err != nil {
 		return nil, err
 	}
 	m := f.Primary()
@@ -48,11 +72,11 @@ func Refit(ctx context.Context, x solver.Data, earlier Earlier, r Request) (*Sta
 		f.NormalizeColumns()
 	}
 	m.FitClusters(r.Threads)
-	if earlier.Anchor && s.view != nil {
+	if earlier.Anchor && s.rows != nil {
 		groups := s.core(s.askNeighbours(pick(m.Labels, s.rows), r.Clusters))
 		r.place(m, s.rows, groups, true)
 	}
-	return &Start{Factors: f, Dims: r.Dims, Hold: earlier.Hold, LeftOut: len(s.leftOut)}, r.clusterOtherModes(ctx, f)
+	return &Start{Factors: f, Dims: r.Dims, Hold: earlier.Hold, LeftOut: len(s.leftOut), sampled: s.rows, graph: s.graph}, r.clusterOtherModes(ctx, f)
 }
 
 // askNeighbours gives each row the label that prevails a few steps around it. A model that is

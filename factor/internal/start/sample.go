@@ -31,6 +31,7 @@ type sample struct {
 
 	clusters, threads int
 	rng               *rand.Rand
+	advance           progress
 	spectrum          *spectrum // nil until needed, and after the rows have changed
 	groups            []int32   // likewise
 }
@@ -66,14 +67,22 @@ func sampleSize(x sparse.Stats, k int) int {
 	return min(x.Rows, max(size, rowsPerCluster*k))
 }
 
+// sampleStats describes so many typical rows of x.
+func sampleStats(x sparse.Stats, rows int) sparse.Stats {
+	return sparse.Stats{Rows: rows, UsedCols: x.UsedCols, NNZ: int64(float64(x.NNZ) * float64(rows) / float64(max(x.Rows, 1))), Signed: x.Signed}
+}
+
 // drawSample returns a sample without strays, and with its view.
 func drawSample(ctx context.Context, x *sparse.Matrix, r Request) (*sample, error) {
-	s := &sample{whole: x, clusters: r.Clusters, threads: r.Threads, rng: r.Rng}
+	return drawSampleOf(ctx, x, sampleSize(StatsOf(x), r.Clusters), r)
+}
+
+func drawSampleOf(ctx context.Context, x *sparse.Matrix, size int, r Request) (*sample, error) {
+	s := &sample{whole: x, clusters: r.Clusters, threads: r.Threads, rng: r.Rng, advance: r.Advance}
 	usable, giants := splitByLength(x.RowSquares(), r.Clusters)
-	stats := StatsOf(x)
-	s.rows, s.leftOut = draw(usable, sampleSize(stats, r.Clusters), r.Rng), giants
+	s.rows, s.leftOut = draw(usable, size, r.Rng), giants
 	var err error
-	if TextLike(stats) {
+	if TextLike(StatsOf(x)) {
 		s.view, err = s.documentView(ctx)
 	} else {
 		s.view, err = s.pointView(ctx, r)
@@ -81,6 +90,7 @@ func drawSample(ctx context.Context, x *sparse.Matrix, r Request) (*sample, erro
 	if err != nil {
 		return nil, err
 	}
+	r.Advance.by(viewShare)
 	return s, s.dropStrays(ctx, r)
 }
 

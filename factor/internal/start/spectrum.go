@@ -2,10 +2,13 @@ package start
 
 import (
 	"context"
+	"math"
+	"slices"
 
 	"jfa-pipe/cluster/graph"
 	"jfa-pipe/internal/kernel"
 	"jfa-pipe/internal/lowrank"
+	"jfa-pipe/internal/panel"
 	"jfa-pipe/sparse"
 )
 
@@ -106,4 +109,47 @@ func (s *spectrum) widestDim() int {
 		}
 	}
 	return len(s.Values)
+}
+
+// betweenGroups is the spectrum within the directions in which the groups' means differ most.
+// With more groups than components, the sample's own would spend many of those on noise.
+func (s *sample) betweenGroups(ctx context.Context, rank int) (*spectrum, error) {
+	groups, err := s.partition(ctx)
+	if err != nil {
+		return nil, err
+	}
+	whole, sizes := s.spectrum, partition{groups, s.clusters}.sizes()
+	sums := make([]float32, s.clusters*whole.cols)
+	err = whole.x.EachBlock(ctx, func(first int, x *sparse.CSR) error {
+		for i, g := range groups[first:][:x.Rows] {
+			indices, values := x.Row(i)
+			sum, weight := sums[int(g)*whole.cols:], float32(1/math.Sqrt(sizes[g]))
+			for e, j := range indices {
+				sum[j] += weight * values[e]
+			}
+		}
+		return nil
+	})
+	if err != nil {
+		return nil, err
+	}
+	rows, err := sparse.FromDense(s.clusters, whole.cols, sums)
+	if err != nil {
+		return nil, err
+	}
+	means, err := sparse.NewMatrix(rows)
+	if err != nil {
+		return nil, err
+	}
+	svd, err := lowrank.SVD(ctx, means, min(rank, whole.cols), 1, s.threads, s.rng)
+	if err != nil {
+		return nil, err
+	}
+	stride, within := kernel.Pad(len(svd.Values)), *whole
+	svd.U = kernel.Alloc(panel.Count(whole.rows) * kernel.Lanes * stride)
+	if err := whole.x.Mul(ctx, s.threads, svd.V, stride, func(_, start int, scores []float32) { copy(svd.U[start*stride:], scores) }); err != nil {
+		return nil, err
+	}
+	within.Result, svd.Values = svd, slices.Repeat([]float64{1}, len(svd.Values)) // U holds the scores as they are.
+	return &within, nil
 }

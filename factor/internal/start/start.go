@@ -4,6 +4,7 @@ import (
 	"context"
 	"math/rand/v2"
 
+	"jfa-pipe/cluster/graph"
 	"jfa-pipe/cluster/prior"
 	"jfa-pipe/factor/internal/solver"
 	"jfa-pipe/internal/kernel"
@@ -28,7 +29,20 @@ type Request struct {
 	Restart       int
 	Threads       int
 	Rng           *rand.Rand
+	Advance       progress
 }
+
+// progress, unless nil, is told of each further share of the work that is done. Any goroutine may call it.
+type progress func(share float64)
+
+func (p progress) by(share float64) {
+	if p != nil {
+		p(share)
+	}
+}
+
+// Rough shares of a start's time. What a start skips, the bar jumps.
+const viewShare, candidatesShare, judgeShare, basisShare = 0.25, 0.45, 0.1, 0.1
 
 // Hold is how the loop should keep what a start has found.
 type Hold struct {
@@ -49,6 +63,9 @@ type Start struct {
 	Hold
 	// LeftOut counts the rows that belong nowhere, and take no part in the fit.
 	LeftOut int
+
+	sampled []int
+	graph   *graph.Graph // between the sampled rows, or nil
 }
 
 // Matrix starts a fit of x from a partition of a sample.
@@ -61,6 +78,7 @@ func Matrix(ctx context.Context, x *sparse.Matrix, r Request) (*Start, error) {
 	if err != nil {
 		return nil, err
 	}
+	r.Advance.by(basisShare)
 	leftOut := s.leftOut
 	if r.Unconstrained {
 		leftOut = nil
@@ -69,6 +87,7 @@ func Matrix(ctx context.Context, x *sparse.Matrix, r Request) (*Start, error) {
 	if err != nil {
 		return nil, err
 	}
+	r.Advance.by(basisShare)
 	h := f.Primary().Points.Select(s.rows)
 	groups, byGraph, err := s.groupsIn(ctx, h, b, &r)
 	if err != nil {
@@ -76,7 +95,7 @@ func Matrix(ctx context.Context, x *sparse.Matrix, r Request) (*Start, error) {
 	}
 	hold := Hold{Pull: b.pull, GroupColumns: b.groupColumns, Complete: b.complete, Anchor: byGraph && !r.Unconstrained}
 	r.adopt(f.Primary(), h, s.rows, groups, hold.Anchor)
-	return &Start{Factors: f, Dims: r.Dims, Hold: hold, LeftOut: len(leftOut)}, nil
+	return &Start{Factors: f, Dims: r.Dims, Hold: hold, LeftOut: len(leftOut), sampled: s.rows, graph: s.graph}, nil
 }
 
 // factorsFor solves x's H for the given W, whose rows are kernel.Pad(rank) apart.
@@ -109,8 +128,7 @@ func (s *sample) groupsIn(ctx context.Context, h *panel.Matrix, b basis, r *Requ
 
 // MatrixBytes is the memory that Matrix or Refit takes before it makes the factors.
 func MatrixBytes(x sparse.Stats, r Request) int64 {
-	rows := sampleSize(x, r.Clusters)
-	sample := sparse.Stats{Rows: rows, UsedCols: x.UsedCols, NNZ: int64(float64(x.NNZ) * float64(rows) / float64(max(x.Rows, 1))), Signed: x.Signed}
+	sample := sampleStats(x, sampleSize(x, r.Clusters))
 	return drawBytes(x.Rows) + viewBytes(sample, r) + consensusBytes(r.Clusters) + basisBytes(sample, r)
 }
 

@@ -6,24 +6,28 @@ import (
 	"fmt"
 	"io"
 	"os"
-	"path/filepath"
 	"runtime"
+	"slices"
+	"strings"
 	"time"
 
 	"jfa-pipe/arrowio"
 	"jfa-pipe/factor"
-	"jfa-pipe/internal/atomicfs"
 	"jfa-pipe/internal/fault"
+	"jfa-pipe/internal/store"
+	"jfa-pipe/pipeline/internal/novelty"
 )
 
 // ApplyOptions says how Apply reads and writes. The zero value reads the input
 // as the fit read its own, where the columns allow.
 type ApplyOptions struct {
-	// Read.Threads limits all of the work. Long input must hold the entries of
-	// a sample next to each other, so that it can be streamed.
+	// Read.Threads limits all of the work. Long input on a pipe must hold the
+	// entries of a sample next to each other, so that it can be streamed.
 	Read arrowio.Options
 	// Overwrite allows replacing an existing file.
 	Overwrite bool
+	// Strict turns a warning about the result into an error, and no file is written.
+	Strict bool
 	// Stdout is what the output "-" writes to; the default is os.Stdout.
 	Stdout   io.Writer
 	Observer Observer
@@ -34,7 +38,8 @@ type Applied struct {
 	Rows int `json:"rows"`
 	// EmptyRows got the cluster -1.
 	EmptyRows int `json:"empty_rows"`
-	// UnknownFeatures were left out, as the training data never used them.
+	// UnknownFeatures were left out, as the training data never used them. Of raw text,
+	// only the words that are in as many rows as the fit asked of a term are counted.
 	UnknownFeatures int     `json:"unknown_features"`
 	Seconds         float64 `json:"seconds"`
 	Out             string  `json:"out"`
@@ -42,7 +47,14 @@ type Applied struct {
 	Accuracy *float64 `json:"accuracy,omitempty"`
 	NMI      *float64 `json:"nmi,omitempty"`
 	ARI      *float64 `json:"ari,omitempty"`
+	// NovelShare is the share of rows with a novelty above 0.99. It is nil if the run cannot give novelties.
+	NovelShare *float64 `json:"novel_share"`
+	// Warnings holds a stable code for each reason to distrust the result.
+	Warnings List[string] `json:"warnings"`
 }
+
+// applyGatherBytes of long input that is in no order are held in memory.
+const applyGatherBytes = 32 * mebibyte
 
 // batchWriter is a Parquet file or an Arrow stream.
 type batchWriter interface {
@@ -55,15 +67,20 @@ type applyJob struct {
 	ApplyOptions
 	*storedModel
 	labeller *factor.Labeller
+	watch    *novelty.Watch // nil if the scale is
 	guard    *outputGuard
 	writer   batchWriter
 
 	matchers         []*matcher // one for each axis
 	entries, dropped int64
-	applied          Applied
-	firstEmpty       string
-	truth            truth
-	labels           []int32 // kept only to be scored
+	// unknownUsers counts the rows that use each unknown column of raw text.
+	unknownUsers []int64
+	isText       bool
+	applied      Applied
+	firstEmpty   string
+	doubts       doubts
+	truth        truth
+	labels       []int32 // kept only to be scored
 }
 
 // Apply labels the inputs with the run folder model, batch by batch. It writes
@@ -86,7 +103,6 @@ func Apply(ctx context.Context, inputs []string, model, out string, opts ApplyOp
 	if err != nil {
 		return nil, err
 	}
-	job.summarise()
 	job.applied.Seconds = secondsSince(began)
 	return &job.applied, nil
 }
@@ -95,7 +111,7 @@ func newApplyJob(dir string, opts ApplyOptions) (*applyJob, error) {
 	if opts.Read.Threads < 0 {
 		return nil, fault.Input("--threads must not be negative")
 	}
-	stored, err := loadModel(dir)
+	stored, err := loadModel(dir, true)
 	if err != nil {
 		return nil, err
 	}
@@ -103,26 +119,33 @@ func newApplyJob(dir string, opts ApplyOptions) (*applyJob, error) {
 	j.Read.Threads = cmp.Or(j.Read.Threads, runtime.GOMAXPROCS(0))
 	j.Read.Prefer = cmp.Or(j.Read.Prefer, &stored.run.Input.Layout)
 	j.Read.NullAsZero = j.Read.NullAsZero || stored.run.Settings.NullAsZero
-	j.Read.SkipIDCheck = true
+	j.Read.SkipIDCheck, j.Read.Terms = true, stored.hasTerms()
 	if !stored.model.Settings.Method.Tensor() { // Memory must not grow with rows or with unknown terms.
-		j.Read.Grouped, j.Read.Wanted = true, j.matchers[0].knows
+		j.Read.Grouped, j.Read.Regroup, j.Read.Wanted, j.Read.Lexicon = true, true, j.matchers[0].knows, stored.lexicon()
+		j.Read.GatherBytes = cmp.Or(j.Read.GatherBytes, applyGatherBytes)
 	}
 	if j.labeller, err = factor.NewLabeller(stored.model, j.Read.Threads); err != nil {
 		return nil, fmt.Errorf("%s: %w", dir, err)
+	}
+	if j.scale != nil {
+		j.watch = j.scale.Watch(cmp.Or(j.Read.Lexicon, new(arrowio.Lexicon)).MinDF)
 	}
 	return j, nil
 }
 
 func (j *applyJob) labelToFile(ctx context.Context, inputs []string, out string) error {
-	j.guard = &outputGuard{out: out, overwrite: j.Overwrite}
-	own := []string{filepath.Join(j.run.dir, modelFile)}
+	if err := store.CheckParquetName(out); err != nil {
+		return err
+	}
+	j.guard = &outputGuard{ctx: ctx, out: out, overwrite: j.Overwrite}
+	own := []string{store.Join(j.run.dir, modelFile)}
 	for name := range j.run.checksums {
-		own = append(own, filepath.Join(j.run.dir, name))
+		own = append(own, store.Join(j.run.dir, name))
 	}
 	if err := j.guard.protect(own); err != nil {
 		return err
 	}
-	file, err := atomicfs.StageFile(out, j.guard.checkFile)
+	file, err := store.StageFile(ctx, out, j.guard.checkFile)
 	if err != nil {
 		return err
 	}
@@ -157,7 +180,11 @@ func (j *applyJob) label(ctx context.Context, inputs []string) error {
 	if err := group.Wait(); err != nil {
 		return err
 	}
-	return j.writer.Close()
+	if err := j.writer.Close(); err != nil {
+		return err
+	}
+	j.summarise()
+	return j.doubts.refusal(j.Strict)
 }
 
 func (j *applyJob) checkInput(reader *arrowio.Reader) error {
@@ -166,9 +193,19 @@ func (j *applyJob) checkInput(reader *arrowio.Reader) error {
 			return err
 		}
 	}
+	if j.Read.Vocab != "" && j.axes[0].Names == nil {
+		j.Observer.warn("the run was fitted without --vocab, so the names cannot be checked and features are matched by index; " +
+			"make sure that the indices mean what they did in training, or fit again with --vocab")
+	}
 	was, now := j.run.Input.Layout, reader.Layout()
 	if (was.Kind == arrowio.KindTensor) != (now.Kind == arrowio.KindTensor) {
 		return fault.Input("the model was fitted on the layout %s, but the input's is %s; a tensor and a matrix cannot stand in for each other", was, now)
+	}
+	if j.isText = now.Kind == arrowio.KindText; j.isText {
+		if was.Kind == now.Kind && now.Detected && !strings.EqualFold(strings.Join(was.Text, "\x00"), strings.Join(now.Text, "\x00")) {
+			return fault.Input("the model was fitted on the layout %s, whose columns the input lacks; add them, or if %s is meant, pass those flags", was, now)
+		}
+		return j.checkText()
 	}
 	// A term may be absent from new data, but a lost column is not a column of zeros.
 	if was.Kind == arrowio.KindWide && now.Kind == arrowio.KindWide {
@@ -186,7 +223,8 @@ func (j *applyJob) checkInput(reader *arrowio.Reader) error {
 }
 
 // write puts out one batch of results.
-func (j *applyJob) write(batch *arrowio.Batch, a *factor.Assignment) error {
+func (j *applyJob) write(f flight) error {
+	batch, a := f.batch, f.assignment
 	if j.applied.Rows == 0 {
 		if err := checkCarried(batch.ID, batch.Keep, append(factorNames(a.H.Cols), "cluster", "distance", "scale")...); err != nil {
 			return err
@@ -202,59 +240,43 @@ func (j *applyJob) write(batch *arrowio.Batch, a *factor.Assignment) error {
 		j.truth.add(batch.Truth)
 		j.labels = append(j.labels, a.Labels...)
 	}
-	return j.writer.Write(append(labelColumns(batch.ID, a, batch.Keep), hColumns(a)...)...)
+	var novelties []float32
+	if j.scale != nil {
+		rows := novelty.Rows{Labels: a.Labels, Misfit: a.Misfit, H: a.H, X: batch.X, Unknown: f.unknown}
+		novelties = make([]float32, len(a.Labels))
+		j.scale.Rate(novelties, rows)
+		j.watch.Add(rows, novelties)
+	}
+	numbers := j.run.numbers
+	return j.writer.Write(slices.Concat(labelColumns(batch.ID, a, numbers, batch.Keep), hColumns(a), ratingColumns(a, novelties, numbers, batch.Keep))...)
 }
 
 func (j *applyJob) summarise() {
-	a, example := &j.applied, ""
-	for _, match := range j.matchers {
-		a.UnknownFeatures += match.unknown
-		example = cmp.Or(example, match.example)
-	}
-	if a.UnknownFeatures > 0 {
-		j.Observer.warn(fmt.Sprintf("ignored %s that the training data never used, such as %q: %d of %s",
-			count(a.UnknownFeatures, "unknown feature"), example, j.dropped, count(j.entries, "value")))
+	a := &j.applied
+	if j.isText {
+		j.noteNewWords()
+	} else {
+		j.warnOfUnknown()
 	}
 	if a.EmptyRows > 0 {
 		j.Observer.warn(emptySamplesWarning(a.EmptyRows, j.firstEmpty))
 	}
 	a.Accuracy, a.NMI, a.ARI = j.truth.scores(j.labels)
 	j.Observer.warn(j.truth.warnings(j.Read.Truth)...)
+	j.checkDrift()
+	a.Warnings = listOf(j.doubts)
 }
 
-// labelTensor labels new slices of the clustered mode, all in one batch.
-func (j *applyJob) labelTensor(ctx context.Context, reader *arrowio.Reader) error {
-	mode := sampleMode(j.model.Settings.ClusterModes)
-	tensor, err := readSlices(reader, j.Read, mode, j.run.Settings.Log2)
-	if err != nil {
-		return err
+func (j *applyJob) warnOfUnknown() {
+	a, example := &j.applied, ""
+	for _, match := range j.matchers {
+		a.UnknownFeatures += match.unknown
+		example = cmp.Or(example, match.example)
 	}
-	j.Observer.warn(reader.Warnings()...)
-	x, others := tensor.X, featureModes(mode)
-	for a, other := range others {
-		if err := j.matchers[a].extend(keyVocabulary(tensor.Keys[other]).Features); err != nil {
-			return err
-		}
-		x.Dims[other] = j.axes[a].Len()
+	if a.UnknownFeatures > 0 {
+		j.Observer.warn(fmt.Sprintf("ignored %s that the training data never used, such as %q: %s of %s",
+			count(a.UnknownFeatures, "unknown feature"), example, withCommas(j.dropped), count(j.entries, "value")))
 	}
-	kept := 0
-	for e, v := range x.Values {
-		b, c := j.matchers[0].columns[x.Index[others[0]][e]], j.matchers[1].columns[x.Index[others[1]][e]]
-		if b >= 0 && c >= 0 {
-			x.Index[mode][kept], x.Index[others[0]][kept], x.Index[others[1]][kept], x.Values[kept] = x.Index[mode][e], b, c, v
-			kept++
-		}
-	}
-	j.entries, j.dropped = int64(len(x.Values)), int64(len(x.Values)-kept)
-	x.Index, x.Values = [3][]int32{x.Index[0][:kept], x.Index[1][:kept], x.Index[2][:kept]}, x.Values[:kept]
-
-	assignment := j.noRows()
-	if x.Dims[mode] > 0 {
-		if assignment, err = j.labeller.LabelTensor(ctx, x); err != nil {
-			return err
-		}
-	}
-	return j.write(&arrowio.Batch{ID: tensor.ID, Truth: tensor.Truth, Keep: tensor.Keep}, assignment)
 }
 
 func (j *applyJob) noRows() *factor.Assignment {

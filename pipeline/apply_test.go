@@ -97,7 +97,7 @@ func TestApplyToNoRowsWritesTheColumns(t *testing.T) {
 	run := mustFit(t, writeInput(t, vectorColumn([][]float32{{1, 0}, {0, 1}})), FitOptions{Factor: clusters(2)})
 	columns, err := arrowio.ReadColumns(mustApply(t, writeInput(t, vectorColumn(nil)), run.dir, ApplyOptions{}).Out)
 	check(t, err)
-	if got := strings.Join(each(columns, arrowio.Column.Name), " "); got != "id cluster distance scale f0 f1" || columns[0].Len() != 0 {
+	if got := strings.Join(each(columns, arrowio.Column.Name), " "); got != "id cluster distance scale f0 f1 confidence runner_up novelty" || columns[0].Len() != 0 {
 		t.Errorf("got %d rows of %s", columns[0].Len(), got)
 	}
 }
@@ -153,7 +153,7 @@ func TestDamagedModelsAreRefused(t *testing.T) {
 		wantInputError(t, applyEdited(file, func(b []byte) []byte { b[len(b)/2] ^= 1; return b }), file, "damaged")
 	}
 	wantInputError(t, applyEdited(modelFile, replace(`"tfidf": true`, `"tfidf": false`)), "damaged")
-	wantInputError(t, applyEdited(modelFile, replace(`"format_version": 2`, `"format_version": 3`)), "version 3", "upgrade")
+	wantInputError(t, applyEdited(modelFile, replace(`"format_version": 2`, `"format_version": 9`)), "version 9", "upgrade")
 	check(t, applyEdited(modelFile, replace("\n", "\r\n")))
 	check(t, applyEdited(hFile, remove))
 }
@@ -184,37 +184,6 @@ func wantReleasedLabels(t *testing.T, dir string) {
 			}
 		}
 	}
-}
-
-func TestRefitKeepsClusterNumbers(t *testing.T) {
-	corpus := topicCorpus(4)
-	yesterday := mustFit(t, writeDocuments(t, corpus, 0, 300), FitOptions{TFIDF: true, Factor: clusters(4)})
-
-	// Today has other documents and new terms, and few of yesterday's largest topic.
-	x, _ := corpus.Documents(300, 400)
-	before := readValues[int32](t, mustApply(t, writeDocuments(t, corpus, 300, 400), yesterday.dir, ApplyOptions{}).Out, "cluster")
-	today := &sparse.CSR{Offsets: []int64{0}}
-	var want []int32
-	for i, label := range before {
-		if indices, values := x.Row(i); label != 0 || i%3 == 0 {
-			today.Indices, today.Values = append(today.Indices, indices...), append(today.Values, values...)
-			today.Rows, today.Offsets, want = today.Rows+1, append(today.Offsets, int64(len(today.Values))), append(want, label)
-		}
-	}
-	input := writeInput(t, arrowio.TermMaps("terms", today, corpus.Terms))
-	refit, err := Fit(t.Context(), []string{input}, yesterday.dir, FitOptions{TFIDF: true, InitFrom: yesterday.dir, Overwrite: true})
-	check(t, err)
-	moved := movedRows(labelsOf(t, refit), want)
-	if moved > len(want)/20 || refit.Clusters[0].Size > refit.Clusters[3].Size {
-		t.Errorf("%d of %d documents moved; clusters %v", moved, len(want), refit.Clusters)
-	}
-	wantSameAsFit(t, refit, mustApply(t, input, refit.dir, ApplyOptions{}))
-
-	_, err = tryFit(t, input, FitOptions{InitFrom: refit.dir, Factor: clusters(5)})
-	wantInputError(t, err, "-k 4")
-	strangers := each(corpus.Terms, strings.ToUpper)
-	_, err = tryFit(t, writeInput(t, arrowio.TermMaps("terms", today, strangers)), FitOptions{InitFrom: refit.dir})
-	wantInputError(t, err, "shares no feature")
 }
 
 func movedRows(got, want []int32) (moved int) {

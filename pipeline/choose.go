@@ -29,7 +29,23 @@ const (
 	swampingValue = 1e4
 	// Centres of embeddings need more components than a few clusters would give them.
 	roomyRank = 64
+	// Beyond this many, principal components of embeddings are mostly noise, and only cost time.
+	ampleRank = 128
 )
+
+// rankRange is what AutoMethod holds the rank within. The zero value leaves it to the method.
+type rankRange struct{ least, most int }
+
+// forClusters is 0 where the method's own rank will do.
+func (r rankRange) forClusters(k int) int {
+	switch {
+	case k < r.least:
+		return r.least
+	case k > r.most:
+		return r.most
+	}
+	return 0
+}
 
 // kind is what the values look like. It is all that the choice of a method goes by.
 type kind int
@@ -150,7 +166,7 @@ func (j *fitJob) choose(builder *sparse.Builder) error {
 			j.Weighting = cmp.Or(j.Weighting, weighting)
 		}
 		if opts.Method == factor.JVKM && opts.Rank == 0 {
-			j.leastRank = min(roomyRank, l.columns/2, builder.Stats().Rows/4)
+			j.ranks = rankRange{min(roomyRank, l.columns/2, builder.Stats().Rows/4), min(ampleRank, l.columns+1)}
 		}
 		if opts.Method != method {
 			why = fmt.Sprintf("%s with %s would suit the data, but its cost lacks a term that a flag sets", method, weighting)

@@ -13,8 +13,8 @@ const topFeatures = 10
 
 // describeClusters counts each cluster's samples and names its top features. A
 // tensor's two feature modes take turns.
-func describeClusters(model *factor.Model, axes []vocabulary, labels []int32) []Cluster {
-	clusters := make([]Cluster, model.Centres.Rows)
+func describeClusters(model *factor.Model, numbers numbering, axes []vocabulary, labels []int32) []Cluster {
+	clusters := each(numbers, func(number int32) Cluster { return Cluster{Number: number} })
 	for _, label := range labels {
 		if label >= 0 {
 			clusters[label].Size++
@@ -105,17 +105,21 @@ func distinctiveFeatures(w, centres factor.Dense, n int) [][]rankedFeature {
 
 // eachProfile calls visit with each row of W times the centres' transpose.
 func eachProfile(w, centres factor.Dense, visit func(feature int, profile []float32)) {
-	const run = 256
 	k, rank, stride := centres.Rows, centres.Cols, kernel.Pad(centres.Rows)
-	transposed, product := kernel.Alloc(rank*stride), kernel.Alloc(run*stride)
+	transposed, product := kernel.Alloc(rank*stride), kernel.Alloc(stride)
 	for i, v := range centres.Data {
 		transposed[i%rank*stride+i/rank] = v
 	}
-	for first := 0; first < w.Rows; first += run {
-		rows := min(run, w.Rows-first)
-		kernel.MatMul(product, stride, w.Data[first*rank:], rank, 1, transposed, stride, rows, stride, rank, false)
-		for i := range rows {
-			visit(first+i, product[i*stride:][:k])
+	// Where W has many rows, they are mostly zeros.
+	indices, values := make([]int32, rank), make([]float32, rank)
+	for feature := range w.Rows {
+		var n int64
+		for f, v := range w.Row(feature) {
+			if indices[n], values[n] = int32(f), v; v != 0 {
+				n++
+			}
 		}
+		kernel.SparseMul(product, stride, []int64{0, n}, indices, values, transposed)
+		visit(feature, product[:k])
 	}
 }

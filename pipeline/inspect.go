@@ -27,6 +27,9 @@ type Inspection struct {
 	Min float32 `json:"min"`
 	Max float32 `json:"max"`
 
+	// Lexicon is set for raw text.
+	Lexicon *arrowio.Lexicon `json:"lexicon,omitempty"`
+
 	Files  int           `json:"files"`
 	Schema []SchemaField `json:"schema"`
 }
@@ -44,6 +47,9 @@ func Inspect(ctx context.Context, inputs []string, opts arrowio.Options, observe
 		return nil, err
 	}
 	defer func() { _ = reader.Close() }() // It only reads.
+	if err := textSettingsOf(opts).checkLayout(reader.Layout()); err != nil {
+		return nil, err
+	}
 	source := reader.Source()
 	in := &Inspection{Kind: reader.Layout().Kind, Layout: reader.Layout(), Files: len(source.Files)}
 	for i, name := range source.Columns {
@@ -57,6 +63,7 @@ func Inspect(ctx context.Context, inputs []string, opts arrowio.Options, observe
 	if err != nil {
 		return nil, err
 	}
+	in.Lexicon = reader.Lexicon()
 	observer.warn(reader.Warnings()...)
 	return in, nil
 }

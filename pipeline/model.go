@@ -1,10 +1,13 @@
 package pipeline
 
 import (
+	"context"
 	"slices"
 
 	"jfa-pipe/arrowio"
 	"jfa-pipe/factor"
+	"jfa-pipe/internal/parallel"
+	"jfa-pipe/pipeline/internal/novelty"
 	"jfa-pipe/sparse"
 )
 
@@ -15,9 +18,11 @@ type storedModel struct {
 	model   *factor.Model
 	axes    []vocabulary
 	weights *sparse.Weights // nil for a tensor
+	scale   *novelty.Scale  // nil unless asked for, and the run has a record of its ordinary rows
 }
 
-func loadModel(dir string) (*storedModel, error) {
+// loadModel also loads the scale of novelty if rated is set.
+func loadModel(dir string, rated bool) (*storedModel, error) {
 	run, err := OpenRun(dir)
 	if err != nil {
 		return nil, err
@@ -27,30 +32,65 @@ func loadModel(dir string) (*storedModel, error) {
 		return nil, run.damaged(modelFile, "it clusters a mode that no tensor has")
 	}
 	m := &storedModel{run: run, model: &factor.Model{Settings: settings, Unit: run.unit, Order: run.order}}
-	if _, m.model.Centres, err = run.readFactor(clustersFile); err != nil {
+	// The factors take about as long as all the rest, and loading is most of the time that a few rows take.
+	var keys []arrowio.Column
+	err = parallel.Try(context.Background(), 2, 2, func(_, half int) (err error) {
+		if half == 0 {
+			return m.loadAllButFactors(rated)
+		}
+		keys, err = m.loadFactors()
+		return err
+	})
+	switch {
+	case err != nil:
 		return nil, err
+	case settings.Method.Tensor():
+		m.axes = each(keys, keyVocabulary)
+		return m, nil
 	}
-	for _, file := range factorFiles(settings.Method) {
-		keys, rows, err := run.readFactor(file)
+	return m, m.dropUnusedRows()
+}
+
+func (m *storedModel) loadFactors() (keys []arrowio.Column, _ error) {
+	for _, file := range factorFiles(m.run.Settings.Method) {
+		column, rows, err := m.run.readFactor(file)
 		if err != nil {
 			return nil, err
 		}
-		m.model.Factors = append(m.model.Factors, rows)
-		if settings.Method.Tensor() {
-			m.axes = append(m.axes, keyVocabulary(keys))
+		keys, m.model.Factors = append(keys, column), append(m.model.Factors, rows)
+	}
+	return keys, nil
+}
+
+func (m *storedModel) loadAllButFactors(rated bool) error {
+	method, steps := m.run.Settings.Method, []func() error{m.loadClusters}
+	if !method.Tensor() {
+		steps = append(steps, m.loadFeatures, m.loadLexicon)
+	}
+	if method.Subspaces() {
+		steps = append(steps, m.loadBases)
+	}
+	if rated && m.run.Rated() {
+		steps = append(steps, m.loadScale)
+	}
+	for _, step := range steps {
+		if err := step(); err != nil {
+			return err
 		}
 	}
-	if !settings.Method.Tensor() {
-		if err := m.loadFeatures(); err != nil {
-			return nil, err
-		}
+	return nil
+}
+
+func (m *storedModel) loadClusters() error {
+	numbers, centres, err := m.run.readFactor(clustersFile)
+	if err != nil {
+		return err
 	}
-	if settings.Method.Subspaces() {
-		if err := m.loadBases(); err != nil {
-			return nil, err
-		}
+	m.model.Centres = centres
+	if m.run.numbers, err = arrowio.Values[int32](numbers); err != nil || !m.run.numbers.valid() {
+		return m.run.damaged(clustersFile, "its cluster numbers do not ascend")
 	}
-	return m, nil
+	return nil
 }
 
 // readFactor returns a table's first column, and its last ones as a matrix.
@@ -59,24 +99,33 @@ func (r *Run) readFactor(file string) (arrowio.Column, factor.Dense, error) {
 	if err != nil {
 		return arrowio.Column{}, factor.Dense{}, err
 	}
+	m, err := r.lastFactor(file, columns)
+	if err != nil {
+		return arrowio.Column{}, m, err
+	}
+	return columns[0], m, nil
+}
+
+// lastFactor returns the last columns of a table, one for each factor, as a matrix.
+func (r *Run) lastFactor(file string, columns []arrowio.Column) (factor.Dense, error) {
 	rank := r.Settings.Rank
 	if rank < 1 || rank >= len(columns) {
-		return arrowio.Column{}, factor.Dense{}, r.damaged(file, "its columns do not suit the rank")
+		return factor.Dense{}, r.damaged(file, "its columns do not suit the rank")
 	}
 	m := factor.Dense{Rows: columns[0].Len(), Cols: rank, Data: make([]float32, columns[0].Len()*rank)}
 	for f, column := range columns[len(columns)-rank:] {
 		values, err := arrowio.Values[float32](column)
 		if err != nil {
-			return arrowio.Column{}, factor.Dense{}, r.damaged(file, err.Error())
+			return factor.Dense{}, r.damaged(file, err.Error())
 		}
 		for i, v := range values {
 			m.Data[i*rank+f] = v
 		}
 	}
-	return columns[0], m, nil
+	return m, nil
 }
 
-// loadFeatures reads the vocabulary and the weights, and drops W's unused rows.
+// loadFeatures reads the vocabulary and the weights.
 func (m *storedModel) loadFeatures() error {
 	run := m.run
 	columns, err := run.Columns(featuresFile)
@@ -108,13 +157,17 @@ func (m *storedModel) loadFeatures() error {
 		return run.damaged(featuresFile, err.Error())
 	}
 	m.axes = []vocabulary{{Features: features}}
+	return nil
+}
 
-	w := &m.model.Factors[0]
+// dropUnusedRows leaves W a row for each feature in use.
+func (m *storedModel) dropUnusedRows() error {
+	w, features := &m.model.Factors[0], m.axes[0].Features
 	if w.Rows == features.Len() && w.Rows > 0 {
 		return nil
 	}
 	if len(features.Index) == 0 || slices.Min(features.Index) < 0 || slices.Max(features.Index) >= int64(w.Rows) {
-		return run.damaged(wFile, "its rows are not those of "+featuresFile)
+		return m.run.damaged(wFile, "its rows are not those of "+featuresFile)
 	}
 	*w = pickRows(*w, features.Index)
 	return nil
@@ -141,8 +194,9 @@ func (m *storedModel) loadBases() error {
 		return m.run.damaged(basesFile, err.Error())
 	}
 	m.model.Bases = slices.Repeat([]factor.Dense{{Cols: all.Cols}}, m.model.Centres.Rows)
-	for i, k := range clusters {
-		if k < 0 || int(k) >= len(m.model.Bases) {
+	for i, number := range clusters {
+		k, found := slices.BinarySearch(m.run.numbers, number)
+		if !found {
 			return m.run.damaged(basesFile, "it names a cluster that the run lacks")
 		}
 		basis := &m.model.Bases[k]

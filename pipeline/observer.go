@@ -42,14 +42,18 @@ func (o Observer) progress(stage string, done float64, detail string) {
 
 // count words a number of things, such as "1 row" or "12,345 rows".
 func count[T int | int64](n T, noun string) string {
+	if n != 1 {
+		noun += "s"
+	}
+	return withCommas(n) + " " + noun
+}
+
+func withCommas[T int | int64](n T) string {
 	digits := fmt.Sprint(n)
 	for i := len(digits) - 3; i > 0; i -= 3 {
 		digits = digits[:i] + "," + digits[i:]
 	}
-	if n != 1 {
-		noun += "s"
-	}
-	return digits + " " + noun
+	return digits
 }
 
 func emptySamplesWarning(empty int, first string) string {

@@ -8,6 +8,7 @@ import (
 	"slices"
 
 	"jfa-pipe/arrowio"
+	"jfa-pipe/factor"
 	"jfa-pipe/internal/fault"
 	"jfa-pipe/sparse"
 )
@@ -17,14 +18,16 @@ type dataset struct {
 	matrix  *sparse.Matrix
 	weights *sparse.Weights
 	tensor  *arrowio.Tensor
+	sample  sample
 
 	// axes names the rows of each of the model's Factors.
 	axes           []vocabulary
 	width, entries int64
 
-	id    arrowio.Column
-	keep  []arrowio.Column
-	truth truth
+	carried carried
+	truth   truth
+	// rare counts the words of each row of raw text that are too rare to be terms.
+	rare []int32
 }
 
 // release frees the entries, which the output does not need.
@@ -41,17 +44,26 @@ func (d *dataset) release() {
 func (j *fitJob) read(ctx context.Context, inputs []string, guard *outputGuard) error {
 	plan := newMemoryPlan(&j.FitOptions, j.clusterCounts())
 	plan.limitReader()
+	j.data.carried.budget, j.data.carried.dir = plan.carriedBudget(), plan.tempDir()
 	j.Observer.progress("reading", -1, "")
 	reader, err := openInput(ctx, inputs, j.Read, j.Observer)
 	if err != nil {
 		return err
 	}
 	defer func() { _ = reader.Close() }() // It only reads.
-	if err := guard.protect(append([]string{j.Read.Vocab}, reader.Source().Files...)); err != nil {
+	if err := guard.protect(append([]string{j.Read.Vocab, stopWordsPath(j.Read)}, reader.Source().Files...)); err != nil {
 		return err
 	}
 
 	j.run.Input.Layout = reader.Layout()
+	if err := j.givenText.checkLayout(reader.Layout()); err != nil {
+		return err
+	}
+	if reader.Layout().Kind == arrowio.KindText {
+		if j.TFIDF = true; checkWeighting(j.Weighting, true) != nil {
+			return fault.Input("--weighting %s is for measurements, and not for raw text; leave it out", j.Weighting)
+		}
+	}
 	if reader.Layout().Kind == arrowio.KindTensor {
 		return j.readTensor(reader, plan)
 	}
@@ -98,7 +110,7 @@ func (j *fitJob) readMatrix(ctx context.Context, reader *arrowio.Reader, plan *m
 				return err
 			}
 		}
-		j.Observer.progress("reading", reader.Progress(), count(j.data.id.Len(), "row"))
+		j.Observer.progress("reading", reader.Progress(), count(j.data.carried.rows, "row"))
 	}
 	if err := replan(); err != nil {
 		return err
@@ -106,26 +118,39 @@ func (j *fitJob) readMatrix(ctx context.Context, reader *arrowio.Reader, plan *m
 	j.warn(reader.Warnings()...)
 
 	stats, features := builder.Stats(), reader.Features()
+	if err := j.adoptLexicon(reader.Lexicon(), stats.Rows); err != nil {
+		return err
+	}
 	if err := checkEntries(stats.Rows, stats.NNZ); err != nil {
 		return err
 	}
 	if err := j.choose(&builder); err != nil {
 		return err
 	}
-	plan.leastRank = j.leastRank
+	plan.ranks = j.ranks
 	if err := replan(); err != nil { // for the method that was chosen
 		return err
 	}
+	j.Factor.SpillDir = plan.spillDir(stats.Rows)
 	j.run.Input.FixedWidth = features.Fixed
 	j.run.Input.ImageWidth, j.run.Input.ImageHeight = features.ImageWidth, features.ImageHeight
 	vocab, order := orderFeatures(features, builder.Used)
 	j.data.axes, j.data.width, j.data.entries = []vocabulary{vocab}, features.Width, stats.NNZ
 	_ = reader.Close() // Its buffers are better spent on the matrix.
 
-	j.Observer.progress("weighting", -1, "")
-	var err error
+	return j.weigh(ctx, &builder, order, nil)
+}
+
+func (j *fitJob) weigh(ctx context.Context, builder *sparse.Builder, order []int32, totals *sparse.Totals) (err error) {
+	j.Observer.progress("weighting", 0, "")
+	if j.data.sample, err = sampleMatrix(builder, order); err != nil {
+		return err
+	}
+	stats, opts := builder.Stats(), j.Factor
+	opts.Clusters = slices.Max(j.clusterCounts())
 	j.data.matrix, j.data.weights, err = builder.Finish(ctx, sparse.FinishOptions{
-		Order: order, TFIDF: j.TFIDF, Weighting: j.Weighting, Threads: j.Factor.Threads,
+		Order: order, TFIDF: j.TFIDF, Emphasis: j.emphasis(), Weighting: j.Weighting, Threads: j.Factor.Threads, Totals: totals,
+		RowsOnly: factor.IteratedRows(stats, opts) < stats.Rows, Progress: func(done float64) { j.Observer.progress("weighting", done, "") },
 	})
 	if err == nil && j.data.matrix.Spilled() > 0 {
 		j.Observer.note("streaming %s from a temporary file to stay within %s", mebibytes(j.data.matrix.Spilled()), mebibytes(j.MemoryLimit))
@@ -142,28 +167,22 @@ func (j *fitJob) addBatch(builder *sparse.Builder, batch *arrowio.Batch, layout 
 	if err := j.data.addSamples(batch.ID, batch.Truth, withoutKey(batch.Keep, layout)); err != nil {
 		return err
 	}
+	if layout.Kind == arrowio.KindText {
+		j.data.rare = append(j.data.rare, batch.Unwanted...)
+	}
 	return builder.Append(batch.X)
 }
 
 // addSamples collects the columns that accompany the rows.
-func (d *dataset) addSamples(id, truth arrowio.Column, keep []arrowio.Column) (err error) {
-	if d.id.IsZero() {
+func (d *dataset) addSamples(id, truth arrowio.Column, keep []arrowio.Column) error {
+	if d.carried.empty == nil {
 		// A column that cannot be written should not wait for the fit to say so.
 		if err := checkCarried(id, keep, "cluster", "distance"); err != nil {
 			return err
 		}
-		d.keep = make([]arrowio.Column, len(keep))
-	}
-	if d.id, err = d.id.Append(id); err != nil {
-		return err
-	}
-	for i, column := range keep {
-		if d.keep[i], err = d.keep[i].Append(column); err != nil {
-			return err
-		}
 	}
 	d.truth.add(truth)
-	return nil
+	return d.carried.add(append([]arrowio.Column{id}, keep...))
 }
 
 // withoutKey drops a kept column that is already written as id.

@@ -4,6 +4,7 @@ import (
 	"context"
 	"errors"
 	"io"
+	"slices"
 
 	"jfa-pipe/arrowio"
 	"jfa-pipe/factor"
@@ -13,7 +14,9 @@ import (
 
 // flight is a batch on its way from the reader to the writer.
 type flight struct {
-	batch      *arrowio.Batch
+	batch *arrowio.Batch
+	// unknown lists each row's features that the model lacks, by the input's columns or as -1.
+	unknown    [][]int32
 	assignment *factor.Assignment
 }
 
@@ -36,7 +39,7 @@ func (j *applyJob) stream(ctx context.Context, group group, reader *arrowio.Read
 	})
 	group.Go(func() error {
 		for f := range labelled {
-			if err := j.write(f.batch, f.assignment); err != nil {
+			if err := j.write(f); err != nil {
 				return err
 			}
 		}
@@ -47,6 +50,7 @@ func (j *applyJob) stream(ctx context.Context, group group, reader *arrowio.Read
 	for rows := 0; ; {
 		batch, err := reader.Next()
 		last := errors.Is(err, io.EOF)
+		var unknown [][]int32
 		switch {
 		case last:
 			j.Observer.warn(reader.Warnings()...)
@@ -57,14 +61,14 @@ func (j *applyJob) stream(ctx context.Context, group group, reader *arrowio.Read
 		case err != nil:
 			return err
 		default:
-			if err := j.renumber(batch.X, reader.Features()); err != nil {
+			if unknown, err = j.renumber(batch, reader.Features()); err != nil {
 				return err
 			}
 			rows += batch.X.Rows
 			j.Observer.progress("labelling", reader.Progress(), count(rows, "row"))
 		}
 		batch.Keep = withoutKey(batch.Keep, reader.Layout())
-		if err := send(ctx, read, flight{batch: batch}); err != nil || last {
+		if err := send(ctx, read, flight{batch: batch, unknown: unknown}); err != nil || last {
 			return err
 		}
 	}
@@ -79,12 +83,14 @@ func send(ctx context.Context, to chan<- flight, f flight) error {
 	}
 }
 
-// renumber gives x the model's columns, and drops the entries that have none.
-func (j *applyJob) renumber(x *sparse.CSR, features arrowio.Features) error {
-	match := j.matchers[0]
+// renumber gives the batch the model's columns. It drops the entries that have none, and lists those of each row.
+func (j *applyJob) renumber(batch *arrowio.Batch, features arrowio.Features) (unknown [][]int32, err error) {
+	x, match := batch.X, j.matchers[0]
 	if err := match.extend(features); err != nil {
-		return err
+		return nil, err
 	}
+	unknown = make([][]int32, x.Rows)
+	lacking := make([]int32, 0, len(x.Indices)/8)
 	columns, kept, from := match.columns, int64(0), x.Offsets[0]
 	j.entries += x.Offsets[x.Rows] - from
 	j.dropped += x.Offsets[x.Rows] - from
@@ -94,13 +100,22 @@ func (j *applyJob) renumber(x *sparse.CSR, features arrowio.Features) error {
 			if column := columns[x.Indices[e]]; column >= 0 {
 				x.Indices[kept], x.Values[kept] = column, x.Values[e]
 				kept++
+			} else {
+				lacking = append(lacking, x.Indices[e])
 			}
 		}
+		if i < len(batch.Unwanted) {
+			lacking = append(lacking, slices.Repeat([]int32{-1}, int(batch.Unwanted[i]))...)
+		}
+		unknown[i], lacking = lacking, lacking[len(lacking):]
 		x.Offsets[i+1], from = kept, to
 	}
 	j.dropped -= kept
+	if j.isText {
+		j.countNewWords(unknown, features.Len())
+	}
 	x.Offsets[0], x.Cols, x.Indices, x.Values = 0, match.model.Len(), x.Indices[:kept], x.Values[:kept]
-	return nil
+	return unknown, nil
 }
 
 func (j *applyJob) labelBatch(ctx context.Context, batch *arrowio.Batch) (*factor.Assignment, error) {
@@ -112,12 +127,16 @@ func (j *applyJob) labelBatch(ctx context.Context, batch *arrowio.Batch) (*facto
 			return nil, err
 		}
 	}
-	err := j.weights.Apply(batch.X)
-	if row, ok := errors.AsType[*sparse.RowError](err); ok {
-		return nil, fault.Input("the sample with id %q %s", batch.ID.Text(row.Row), row.Reason)
-	}
-	if err != nil {
+	if err := weighRows(j.weights, batch); err != nil {
 		return nil, err
 	}
 	return j.labeller.Label(ctx, batch.X, j.model.Unit)
+}
+
+func weighRows(weights *sparse.Weights, batch *arrowio.Batch) error {
+	err := weights.Apply(batch.X)
+	if row, ok := errors.AsType[*sparse.RowError](err); ok {
+		return fault.Input("the sample with id %q %s", batch.ID.Text(row.Row), row.Reason)
+	}
+	return err
 }

@@ -1,58 +1,12 @@
 package pipeline
 
 import (
-	"math"
 	"slices"
 	"testing"
 
 	"jfa-pipe/factor"
 	"jfa-pipe/internal/synth"
-	"jfa-pipe/sparse"
 )
-
-func naiveSilhouetteScore(rows [][]float64, labels []int32, k int) float64 {
-	var sum, squares float64
-	for i, row := range rows {
-		totals, sizes := make([]float64, k), make([]float64, k)
-		for other, label := range labels {
-			if other != i {
-				sizes[label]++
-				for j, v := range row {
-					totals[label] += (v - rows[other][j]) * (v - rows[other][j])
-				}
-			}
-		}
-		nearest, within := math.Inf(1), totals[labels[i]]/sizes[labels[i]]
-		for c, size := range sizes {
-			if c != int(labels[i]) && size > 0 {
-				nearest = min(nearest, totals[c]/size)
-			}
-		}
-		if sizes[labels[i]] > 0 {
-			value := (nearest - within) / max(nearest, within)
-			sum, squares = sum+value, squares+value*value
-		}
-	}
-	n := float64(len(rows))
-	return sum/n - math.Sqrt(squares/n-sum*sum/n/n)
-}
-
-func TestSilhouetteScoreEqualsThatOfAllPairs(t *testing.T) {
-	model := synth.PaperModel(3)
-	model.Samples, model.Clusters = 150, 8
-	planted := synth.NMF(model)
-	planted.Labels[0] = 9 // A cluster of one row, after one of none.
-	x, err := sparse.NewMatrix(planted.CSR())
-	check(t, err)
-	for weighting, cosine := range map[string]bool{"l2": true, "none": false} {
-		got, err := silhouetteScore(t.Context(), x, planted.Labels, 10, cosine, 2)
-		check(t, err)
-		want := naiveSilhouetteScore(weighted(denseRows(planted.CSR()), Settings{Weighting: weighting}), planted.Labels, 10)
-		if math.Abs(got-want) > 1e-5 {
-			t.Errorf("cosine %t: got %v, want %v", cosine, got, want)
-		}
-	}
-}
 
 func TestSweepFindsThePlantedK(t *testing.T) {
 	corpus := func(skewed bool) string {

@@ -56,6 +56,9 @@ func (j *fitJob) readTensor(reader *arrowio.Reader, plan *memoryPlan) error {
 	if err := checkEntries(tensor.X.Dims[mode], j.data.entries); err != nil {
 		return err
 	}
+	if j.data.sample, err = sampleTensor(tensor.X, mode); err != nil {
+		return err
+	}
 	if j.auto {
 		j.Observer.note("--method auto chose %s: the input is a tensor", j.Factor.Method)
 	}

@@ -102,6 +102,7 @@ type matcher struct {
 	taken  []bool
 	// columns holds the model's column for each of the input's, or -1.
 	columns []int32
+	input   vocabulary
 	unknown int
 	example string // an unknown feature
 }
@@ -119,6 +120,7 @@ func (m *matcher) extend(input arrowio.Features) error {
 	if err := m.checkKind(input); err != nil {
 		return err
 	}
+	m.input = vocabulary{Features: input}
 	for column := len(m.columns); column < input.Len(); column++ {
 		j := m.find(input, column)
 		if j >= 0 && !m.taken[j] {
@@ -126,7 +128,7 @@ func (m *matcher) extend(input arrowio.Features) error {
 			continue
 		}
 		if m.unknown++; m.unknown == 1 {
-			m.example = vocabulary{Features: input}.label(column)
+			m.example = m.input.label(column)
 		}
 		m.columns = append(m.columns, -1)
 	}
@@ -175,3 +177,6 @@ func (m *matcher) checkKind(input arrowio.Features) error {
 	}
 	return nil
 }
+
+// hasTerms reports a matrix whose features have names and no indices.
+func (m *storedModel) hasTerms() bool { return len(m.axes) == 1 && m.axes[0].Index == nil }

@@ -10,7 +10,7 @@ import (
 
 	"jfa-pipe/arrowio"
 	"jfa-pipe/factor"
-	"jfa-pipe/internal/atomicfs"
+	"jfa-pipe/internal/store"
 	"jfa-pipe/sparse"
 )
 
@@ -21,15 +21,16 @@ type table struct {
 	columns func() []arrowio.Column
 }
 
-// tables lists the run's files, and fills in outcome.Clusters along the way.
+// tables lists the run's files but for those of rowTables, and fills in outcome.Clusters along the way.
 func (j *fitJob) tables(outcome *Outcome) []table {
-	result, model, data := j.result, j.result.Model, &j.data
+	result, model, data, numbers := j.result, j.result.Model, &j.data, j.run.numbers
 	tables := []table{
-		{hFile, func() []arrowio.Column { return append([]arrowio.Column{data.id}, hColumns(&result.Assignment)...) }},
-		{labelsFile, func() []arrowio.Column { return labelColumns(data.id, &result.Assignment, data.keep) }},
 		{traceFile, func() []arrowio.Column { return traceColumns(result.Trace) }},
 		{clustersFile, func() []arrowio.Column {
-			outcome.Clusters = describeClusters(model, data.axes, result.Labels)
+			outcome.Clusters = describeClusters(model, numbers, data.axes, result.Labels)
+			for k := 0; j.whole != nil && k < len(outcome.Clusters); k++ {
+				outcome.Clusters[k].Size = j.whole.Sizes[k]
+			}
 			return clusterColumns(outcome.Clusters, model.Centres)
 		}},
 	}
@@ -39,21 +40,27 @@ func (j *fitJob) tables(outcome *Outcome) []table {
 	if data.tensor == nil {
 		tables = append(tables, table{featuresFile, data.featureColumns})
 	}
+	if l := j.run.Input.Lexicon; l != nil {
+		tables = append(tables, lexiconTables(l)...)
+	}
 	if model.Settings.Method.Subspaces() {
-		tables = append(tables, table{basesFile, func() []arrowio.Column { return basisColumns(model) }})
+		tables = append(tables, table{basesFile, func() []arrowio.Column { return basisColumns(model, numbers) }})
 	}
 	for _, other := range result.OtherModes {
 		tables = append(tables, table{"labels_" + modeNames[other.Mode] + ".parquet", func() []arrowio.Column {
-			return labelColumns(data.tensor.Keys[other.Mode].Renamed("id"), &other.Assignment, nil)
+			return labelColumns(data.tensor.Keys[other.Mode].Renamed("id"), &other.Assignment, nil, nil)
 		}})
 	}
 	if len(data.truth.names) > 0 {
-		tables = append(tables, table{confusionFile, func() []arrowio.Column { return data.truth.confusion(result.Labels) }})
+		tables = append(tables, table{confusionFile, func() []arrowio.Column { return data.truth.confusion(numbers.of(result.Labels)) }})
+	}
+	if len(result.Neighbours.Rows) > 0 {
+		tables = append(tables, table{neighboursFile, func() []arrowio.Column { return neighbourColumns(result.Neighbours) }})
 	}
 	if outcome.Candidates != nil {
 		tables = append(tables, table{scoresFile, func() []arrowio.Column { return candidateColumns(outcome.Candidates, model.Settings.Clusters) }})
 	}
-	return tables
+	return append(tables, noveltyTables(j.record, numbers)...)
 }
 
 func factorFiles(method factor.Method) []string {
@@ -64,15 +71,21 @@ func factorFiles(method factor.Method) []string {
 }
 
 // writeTables writes all files at once, so that their waits for the disk overlap.
-func (j *fitJob) writeTables(ctx context.Context, dir *atomicfs.Dir, outcome *Outcome) error {
-	tables := j.tables(outcome)
+func (j *fitJob) writeTables(ctx context.Context, dir store.StagedDir, outcome *Outcome) error {
+	tables := append(j.rowTables(), each(j.tables(outcome), func(t table) batchedTable {
+		return batchedTable{t.file, func(w *arrowio.ParquetWriter) error { return w.Write(t.columns()...) }}
+	})...)
 	sums := make([]string, len(tables))
 	group, ctx := newGroup(ctx)
 	for i, t := range tables {
 		group.Go(func() error {
 			return dir.WriteFile(t.file, func(file io.Writer) error {
 				hash := sha256.New()
-				err := arrowio.WriteParquet(io.MultiWriter(cancelWriter{ctx}, file, hash), j.Factor.Threads, t.columns()...)
+				w := arrowio.NewParquetWriter(io.MultiWriter(cancelWriter{ctx}, file, hash), j.Factor.Threads)
+				if err := t.write(w); err != nil {
+					return err
+				}
+				err := w.Close()
 				sums[i] = hex.EncodeToString(hash.Sum(nil))
 				return err
 			})
@@ -91,7 +104,7 @@ type cancelWriter struct{ ctx context.Context }
 
 func (w cancelWriter) Write(p []byte) (int, error) { return len(p), w.ctx.Err() }
 
-func writeManifest(dir *atomicfs.Dir, run *Run) error {
+func writeManifest(dir store.StagedDir, run *Run) error {
 	text, err := run.encode()
 	if err != nil {
 		return err
@@ -102,8 +115,8 @@ func writeManifest(dir *atomicfs.Dir, run *Run) error {
 	})
 }
 
-func labelColumns(id arrowio.Column, a *factor.Assignment, keep []arrowio.Column) []arrowio.Column {
-	return append([]arrowio.Column{id, arrowio.Numbers("cluster", a.Labels), arrowio.Numbers("distance", a.Distance)}, keep...)
+func labelColumns(id arrowio.Column, a *factor.Assignment, numbers numbering, keep []arrowio.Column) []arrowio.Column {
+	return append([]arrowio.Column{id, arrowio.Numbers("cluster", numbers.of(a.Labels)), arrowio.Numbers("distance", a.Distance)}, keep...)
 }
 
 func hColumns(a *factor.Assignment) []arrowio.Column {
@@ -128,7 +141,7 @@ func factorNames(rank int) []string {
 
 func clusterColumns(clusters []Cluster, centres factor.Dense) []arrowio.Column {
 	return append([]arrowio.Column{
-		arrowio.Numbers("cluster", sequence[int32](len(clusters))),
+		arrowio.Numbers("cluster", each(clusters, func(c Cluster) int32 { return c.Number })),
 		arrowio.Numbers("size", each(clusters, func(c Cluster) int64 { return c.Size })),
 		arrowio.StringLists("top_features", each(clusters, func(c Cluster) []string { return c.TopFeatures })),
 	}, factorColumns(centres)...)
@@ -178,14 +191,27 @@ func weightColumns(w *sparse.Weights) []weightColumn {
 	return []weightColumn{{"idf", &w.IDF}, {"sum", &w.Sums}, {"low", &w.Lows}, {"high", &w.Highs}, {"offset", &w.Offsets}, {"gain", &w.Gains}}
 }
 
-func basisColumns(model *factor.Model) []arrowio.Column {
+func basisColumns(model *factor.Model, numbers numbering) []arrowio.Column {
 	var clusters []int32
 	all := factor.Dense{Cols: model.Settings.Rank}
 	for k, basis := range model.Bases {
-		clusters = append(clusters, slices.Repeat([]int32{int32(k)}, basis.Rows)...)
+		clusters = append(clusters, slices.Repeat([]int32{numbers[k]}, basis.Rows)...)
 		all.Rows, all.Data = all.Rows+basis.Rows, append(all.Data, basis.Data...)
 	}
 	return append([]arrowio.Column{arrowio.Numbers("cluster", clusters)}, factorColumns(all)...)
+}
+
+func neighbourColumns(n factor.Neighbours) []arrowio.Column {
+	columns := []arrowio.Column{arrowio.Numbers("row", each(n.Rows, func(i int) int64 { return int64(i) }))}
+	listed := len(n.Nearest) / len(n.Rows)
+	for place := range listed {
+		nearest := make([]int32, len(n.Rows))
+		for i := range nearest {
+			nearest[i] = n.Nearest[i*listed+place]
+		}
+		columns = append(columns, arrowio.Numbers("n"+strconv.Itoa(place), nearest))
+	}
+	return columns
 }
 
 func each[T, U any](items []T, value func(T) U) []U {

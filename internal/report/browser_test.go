@@ -1,111 +1,175 @@
 package report
 
 import (
-	"context"
-	"encoding/json"
-	"html"
-	"net/url"
-	"os"
-	"os/exec"
-	"path/filepath"
-	"regexp"
+	"fmt"
 	"strings"
 	"testing"
-	"time"
+
+	"github.com/chromedp/cdproto/emulation"
+	"github.com/chromedp/chromedp"
+	"github.com/chromedp/chromedp/kb"
 
 	"jfa-pipe/factor"
 	"jfa-pipe/pipeline"
 )
 
-// measure runs outside the page, which allows no scripts of its own.
-const measure = `<script>onload = () => {
-  const seen = [...document.querySelectorAll("iframe")].map(({contentDocument: page}) => ({
-    Text: page.body.textContent,
-    Active: page.querySelectorAll("script, [onerror], [onload], iframe, [src]:not([src^='data:']), a:not([href^='#'])").length,
-    Pictures: [...page.images].filter(image => image.naturalWidth == 10).length,
-    Images: page.images.length,
-    Clouds: [...page.querySelectorAll("#map path")].filter(path => path.getBBox().width > 0).length,
-    Overflow: page.documentElement.scrollWidth - page.documentElement.clientWidth,
-  }));
-  document.title = encodeURIComponent(JSON.stringify(seen));
-}</script>`
+const (
+	markup     = `</script><!--<img onerror=1>"'&lt;` + "\u202e\x00"
+	markupSeen = `</script><!--<img onerror=1>"'&lt;\u202e\x00`
 
-type seen struct {
-	Text                                       string
-	Active, Pictures, Images, Clouds, Overflow int
-}
+	cardsShown = `all("article").map(card => card.dataset.cluster)`
+	selected   = `all(".legend [aria-current] .badge").map(badge => badge.textContent).sort()`
+	rowInTip   = `one("#tip dd")?.textContent`
+	drawing    = `one("canvas").toDataURL()`
+	active     = `document.querySelectorAll("[onerror], iframe, [src]:not([src^='data:']), [href]:not([href^='#'], [href^='data:'])").length`
+)
 
-func findChromium(t *testing.T) string {
-	for _, name := range []string{os.Getenv("CHROMIUM"), "chromium", "chromium-browser", "google-chrome"} {
-		if path, err := exec.LookPath(name); err == nil {
-			return path
-		}
-	}
-	if os.Getenv("CI") != "" {
-		t.Fatal("CI needs Chromium")
-	}
-	t.Skip("install Chromium, or set CHROMIUM to a browser's path")
-	return ""
-}
-
-// browse lays each page out at a desktop's width and then a phone's.
-func browse(t *testing.T, browser string, pages ...string) (views []seen) {
-	t.Helper()
-	frames := `<!DOCTYPE html><meta charset="utf-8">` + measure
-	for _, page := range pages {
-		for _, width := range []string{"1280", "380"} {
-			frames += `<iframe width="` + width + `" srcdoc="` + html.EscapeString(page) + `"></iframe>`
-		}
-	}
-	// Chromium's helpers can outlive it and keep writing, which t.TempDir would report.
-	folder, err := os.MkdirTemp("", "report-test")
-	must(t, err)
-	defer func() { _ = os.RemoveAll(folder) }()
-	path := filepath.Join(folder, "frames.html")
-	must(t, os.WriteFile(path, []byte(frames), 0o644))
-
-	args := []string{
-		"--headless", "--disable-gpu", "--disable-quic", "--no-first-run", "--disable-background-networking",
-		"--disable-component-update", "--disable-sync", "--host-resolver-rules=MAP * ~NOTFOUND",
-		"--user-data-dir=" + filepath.Join(folder, "profile"), "--dump-dom",
-	}
-	if os.Geteuid() == 0 {
-		args = append(args, "--no-sandbox") // it will not start as root otherwise
-	}
-	ctx, cancel := context.WithTimeout(t.Context(), 2*time.Minute)
-	defer cancel()
-	dom, err := exec.CommandContext(ctx, browser, append(args, path)...).Output()
-	must(t, err)
-	title := regexp.MustCompile(`<title>(%5B.*?)</title>`).FindSubmatch(dom)
-	if title == nil {
-		t.Fatal("the pages did not load")
-	}
-	text, err := url.PathUnescape(string(title[1]))
-	must(t, err)
-	must(t, json.Unmarshal([]byte(text), &views))
-	return views
+// place returns where a row lies in the window while the whole map is in view.
+func (b tab) place(m *mapData, row int) (x, y float64) {
+	var left, top, width, height float64
+	_, err := fmt.Sscan(b.text(`["x", "y", "width", "height"].map(key => one("canvas").getBoundingClientRect()[key]).join(" ")`), &left, &top, &width, &height)
+	must(b.t, err)
+	scale := min(width/mapWidth, height/mapHeight)
+	return left + width/2 + scale*float64(m.X[row]-mapWidth/2), top + height/2 + scale*float64(m.Y[row]-mapHeight/2)
 }
 
 func TestPagesInChromium(t *testing.T) {
-	browser := findChromium(t)
-	const markup = `</title><script>1</script><img onerror=1>"'&lt;`
-	views := browse(t, browser,
-		render(t, entries(markup+"\u202e\x00"), entryOptions(factor.JNKM)),
-		render(t, vectors(stripe), pipeline.FitOptions{Factor: factor.Options{Clusters: 3}}))
+	browser := startChromium(t)
+	opts := entryOptions(factor.JNKM)
+	opts.Read.Keep = []string{"label"}
+	text := render(t, entries(markup), opts)
+	images := render(t, vectors(stripe), pipeline.FitOptions{Factor: factor.Options{Clusters: 3}})
+	m := dataOf(t, text).Map
+	id, cluster := "doc0"+markupSeen, m.Cluster[0]
 
-	if len(views) != 4 {
-		t.Fatalf("saw %d pages", len(views))
-	}
-	for i, view := range views {
-		if view.Active != 0 || view.Overflow != 0 || view.Clouds != 3 || view.Pictures != view.Images {
-			view.Text = ""
-			t.Errorf("view %d: %+v", i, view)
+	t.Run("pointing at a row shows it as text", func(t *testing.T) {
+		b := open(browser, t, text)
+		b.point(b.place(m, 0))
+		b.want(`all("#tip :is(dt, dd)").slice(0, 4).map(node => node.textContent)`, "id,"+id+",label,label0"+markupSeen)
+		b.want(active, 0)
+		b.want(`document.scripts.length`, 2)
+		b.point(1, 1)
+		b.want(rowInTip, "undefined")
+	})
+
+	t.Run("the map takes the colours of a rating", func(t *testing.T) {
+		b := open(browser, t, text)
+		byCluster := b.text(drawing)
+		b.press("#shade", kb.End)
+		b.want(`all("#scale").length`, 1)
+		if b.text(drawing) == byCluster {
+			t.Error("the map did not change")
 		}
-	}
-	if want := "term0-0" + markup + `\u202e\x00`; !strings.Contains(views[0].Text, want) {
-		t.Errorf("the page does not show %q as text", want)
-	}
-	if views[0].Images != 0 || views[2].Pictures < 3+3 {
-		t.Errorf("text has %d images, and images have %d", views[0].Images, views[2].Pictures)
-	}
+		b.point(b.place(m, 0))
+		b.want(`all("#tip :is(dt, dd)").slice(-2).map(node => node.textContent)`, fmt.Sprintf("novelty,%.2f", m.Novelty[0]))
+	})
+
+	t.Run("zooming keeps the row under the pointer", func(t *testing.T) {
+		b := open(browser, t, text)
+		whole := b.text(drawing)
+		x, y := b.place(m, 0)
+		b.scroll(x, y, -600)
+		b.want(`all("canvas.zoomed").length`, 1)
+		b.point(x+1, y)
+		b.want(rowInTip, id)
+		b.click("#zoom-reset")
+		if b.text(drawing) != whole {
+			t.Error("Reset did not bring the whole map back")
+		}
+	})
+
+	t.Run("dragging moves the map", func(t *testing.T) {
+		b := open(browser, t, text)
+		x, y := b.place(m, 0)
+		b.scroll(x, y, -1000)
+		b.want(`all("canvas.zoomed").length`, 1)
+		toX, toY := x+(450-x)/4, y+(600-y)/4 // towards the middle
+		b.do(chromedp.DragAndDropXY(x, y, toX, toY))
+		b.want(selected, "")
+		b.point(toX+1, toY)
+		b.want(rowInTip, id)
+	})
+
+	t.Run("a click shows the cluster's terms", func(t *testing.T) {
+		b := open(browser, t, text)
+		b.do(chromedp.MouseClickXY(b.place(m, 0)))
+		b.want(selected, cluster)
+		b.want(`one("#detail bdi").textContent.replace(/-./, "")`, "term0"+markupSeen)
+		b.press("#ranking input", kb.Home)
+		b.want(`all("#detail small").every((weight, i, list) => i == 0 || +weight.textContent <= +list[i - 1].textContent)`, true)
+		b.want(active, 0)
+		b.click("#clear")
+		b.want(`all("#detail").length`, 0)
+	})
+
+	t.Run("search finds terms and rows", func(t *testing.T) {
+		b := open(browser, t, text)
+		whole := b.text(drawing)
+		b.press("#search", "TERM0-1")
+		b.want(cardsShown, cluster)
+		b.want(`one(".legend .hit").textContent.replace(/ [0-9.]+$/, "")`, "term0-1"+markupSeen)
+		if b.text(drawing) == whole {
+			t.Error("the map did not change")
+		}
+		b.press("#search", kb.Escape+"label1")
+		b.want(`one("#found").textContent`, "Found 10 rows on the map")
+		b.press("#search", kb.Escape+".*(")
+		b.want(`one("#found").textContent + `+cardsShown, "Nothing found")
+		b.click("#filtered button")
+		b.want(cardsShown, "0,1,2")
+	})
+
+	t.Run("keys reach everything", func(t *testing.T) {
+		b := open(browser, t, text)
+		b.press("canvas", "+nnp+")
+		b.want(`all("canvas.zoomed").length`, 1)
+		b.want(rowInTip, id)
+		b.press("canvas", kb.Enter)
+		b.want(selected, cluster)
+		b.press("canvas", kb.Escape+kb.Tab+kb.Enter)
+		b.want(selected, b.text(`one(".legend li").dataset.cluster`))
+		b.press(".tree circle:last-of-type", kb.Enter)
+		b.want(`all(".legend [aria-current]").length`, 2)
+		b.want(cardsShown, b.text(selected))
+		b.click(".tree a:not([aria-current])")
+		b.want(`all("article:target").length`, 1)
+	})
+
+	t.Run("pages fit a desktop and a phone", func(t *testing.T) {
+		old, err := pipeline.OpenRun("../../testdata/run-v1")
+		must(t, err)
+		for name, page := range map[string]string{"text": text, "images": images, "no map": pageOf(t, old)} {
+			t.Run(name, func(t *testing.T) {
+				b := open(browser, t, page)
+				b.click(".legend a")
+				b.want(`all("#detail").length`, 1)
+				for _, width := range []int64{1280, 380} {
+					b.do(chromedp.EmulateViewport(width, 800))
+					b.want(`document.documentElement.scrollWidth - document.documentElement.clientWidth`, 0)
+				}
+				b.want(`all("img").filter(image => image.naturalWidth == 10).length`, strings.Count(page, "<img src")+strings.Count(page, "<img class"))
+			})
+		}
+	})
+
+	t.Run("the map follows the dark theme", func(t *testing.T) {
+		b := open(browser, t, text)
+		light := b.text(drawing)
+		_, err := chromedp.Call(browser, emulation.SetEmulatedMedia,
+			emulation.SetEmulatedMediaParams{Features: []*emulation.MediaFeature{{Name: "prefers-color-scheme", Value: "dark"}}})
+		must(t, err)
+		for tries := 0; b.text(drawing) == light; tries++ {
+			if tries == 100 {
+				t.Fatal("the labels kept their colour")
+			}
+		}
+	})
+
+	t.Run("the cards and a still map need no script", func(t *testing.T) {
+		before, _, _ := strings.Cut(text, `<script type="module">`)
+		b := open(browser, t, before)
+		b.want(cardsShown, "0,1,2")
+		b.want(`all(".still path").filter(path => path.getBBox().width > 0).length`, 3)
+		b.want(`all("input, button, canvas").length`, 0)
+	})
 }

@@ -26,16 +26,16 @@ type component struct {
 	Features []string
 }
 
-// addComponents describes W, or B and C. It returns W as pictures if the
-// features are pixels, and nil otherwise.
-func (p *page) addComponents() (pictures *pictureBasis, err error) {
+// addComponents describes W, or B and C. It keeps W as pictures if the features are pixels.
+func (p *page) addComponents() error {
+	var pictures *pictureBasis
 	for i, file := range []string{"W.parquet", "B.parquet", "C.parquet"} {
 		if !p.Run.Has(file) {
 			continue
 		}
 		keys, err := p.Run.Columns(file, "feature")
 		if err != nil {
-			return nil, err
+			return err
 		}
 		features := keys[0]
 		table := componentTable{Factor: strings.TrimSuffix(file, ".parquet"), Omitted: max(0, p.Run.Summary.Rank-maxComponents)}
@@ -60,7 +60,7 @@ func (p *page) addComponents() (pictures *pictureBasis, err error) {
 			table.Components = append(table.Components, component{Features: cellTexts(features, heaviest.rows)})
 		})
 		if err != nil {
-			return nil, err
+			return err
 		}
 		if table.Pictured = pictures != nil && pictures.plausible(); table.Pictured {
 			for f := range table.Components {
@@ -71,7 +71,8 @@ func (p *page) addComponents() (pictures *pictureBasis, err error) {
 		}
 		p.Components = append(p.Components, table)
 	}
-	return pictures, nil
+	p.pictures = pictures
+	return nil
 }
 
 // featureKeys names the modes of a tensor that B and C describe.

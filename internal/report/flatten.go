@@ -1,18 +1,16 @@
 package report
 
 import (
-	"math"
 	"math/rand/v2"
+	"slices"
 
-	"gonum.org/v1/gonum/blas"
-	"gonum.org/v1/gonum/blas/blas64"
+	"jfa-pipe/cluster/graph"
 )
 
 const (
-	neighbourCount  = 12
-	layoutEpochs    = 150
+	layoutEpochs    = 400
 	repellersPerTie = 3
-	startRadius     = 4
+	startWidth      = 14
 	longestMove     = 2
 )
 
@@ -20,100 +18,122 @@ type point struct{ x, y float32 }
 
 func (p point) squaredDistance(q point) float32 { return (p.x-q.x)*(p.x-q.x) + (p.y-q.y)*(p.y-q.y) }
 
-// flatten lays vectors out in the plane so that neighbours stay close. Starting
-// from the principal components, which alone would pile up most of many
-// clusters, it lets each point attract its nearest neighbours and repel random
-// others, in the manner of LargeVis and UMAP. The result is repeatable.
-func flatten(vectors [][]float32) []point {
+// flatten lays a graph out in the plane. Each point attracts its nearest
+// neighbours and repels random others, in the manner of LargeVis and UMAP. The
+// result is repeatable.
+func flatten(nearest [][]int32) []point {
 	random := rand.New(rand.NewPCG(2, 2))
-	x := standardised(vectors)
-	points := principalPlane(x, random)
-	neighbours := nearestNeighbours(x, min(neighbourCount, (x.Rows+7)/8, x.Rows-1))
+	points := principalPlane(diffused(linked(nearest), random), random)
 	for epoch := range layoutEpochs {
 		rate := 0.5 * (1 - float32(epoch)/layoutEpochs)
-		for i, near := range neighbours {
-			p := &points[i]
-			for _, j := range near {
+		for i, others := range nearest {
+			p := points[i]
+			for place, j := range others {
+				if (epoch+i)%(1+place/2) != 0 {
+					continue // farther neighbours pull less often
+				}
 				q := &points[j]
 				pull := rate / (1 + p.squaredDistance(*q))
 				dx, dy := pull*(q.x-p.x), pull*(q.y-p.y)
 				p.x, p.y, q.x, q.y = p.x+dx, p.y+dy, q.x-dx, q.y-dy
+				var away point
 				for range repellersPerTie {
-					other := points[random.IntN(len(points))]
-					d := p.squaredDistance(other)
+					other := random.IntN(len(points))
+					if other == i {
+						continue
+					}
+					d := p.squaredDistance(points[other])
 					push := 2 * rate / ((0.01 + d) * (1 + d))
-					p.x += max(-longestMove, min(longestMove, push*(p.x-other.x)))
-					p.y += max(-longestMove, min(longestMove, push*(p.y-other.y)))
+					away.x += push * (p.x - points[other].x)
+					away.y += push * (p.y - points[other].y)
 				}
+				p.x, p.y = p.x+limited(away.x), p.y+limited(away.y)
 			}
+			points[i] = p
 		}
 	}
 	return points
 }
 
-// standardised centres the vectors and scales them together to at most 1.
-func standardised(vectors [][]float32) blas64.General {
-	n, rank := len(vectors), len(vectors[0])
-	mean, largest := make([]float64, rank), math.SmallestNonzeroFloat32
-	for _, v := range vectors {
-		for f, value := range v {
-			mean[f] += float64(value) / float64(n)
-			largest = max(largest, math.Abs(float64(value)))
-		}
+func limited(move float32) float32 {
+	switch {
+	case move > longestMove:
+		return longestMove
+	case move < -longestMove:
+		return -longestMove
 	}
-	x := blas64.General{Rows: n, Cols: rank, Stride: rank, Data: make([]float64, 0, n*rank)}
-	for _, v := range vectors {
-		for f, value := range v {
-			x.Data = append(x.Data, (float64(value)-mean[f])/largest)
-		}
-	}
-	return x
+	return move
 }
 
-func newVector(n int) blas64.Vector { return blas64.Vector{N: n, Inc: 1, Data: make([]float64, n)} }
+// diffused spreads random values along the edges, which leaves mixtures of the
+// graph's leading eigenvectors. Unit length keeps a tiny island from outweighing the rest.
+func diffused(g *graph.Graph, random *rand.Rand) graph.Points {
+	const dimensions, steps = 32, 30
+	points := graph.NewPoints(g.Rows, dimensions)
+	for i := range points.Rows {
+		for f := range dimensions {
+			points.Row(i)[f] = float32(random.NormFloat64())
+		}
+	}
+	points = g.Smooth(points, steps)
+	centre(points)
+	points.Normalize()
+	centre(points)
+	return points
+}
+
+func centre(points graph.Points) {
+	mean := make([]float32, points.Dim)
+	for i := range points.Rows {
+		for f, value := range points.Row(i) {
+			mean[f] += value / float32(points.Rows)
+		}
+	}
+	for i := range points.Rows {
+		for f, value := range mean {
+			points.Row(i)[f] -= value
+		}
+	}
+}
 
 // principalPlane projects on the two leading components, found by power
 // iteration, and adds a little noise so that equal rows can move apart.
-func principalPlane(x blas64.General, random *rand.Rand) []point {
+func principalPlane(x graph.Points, random *rand.Rand) []point {
 	const iterations, noise = 20, 0.05
-	scores, direction := [2]blas64.Vector{newVector(x.Rows), newVector(x.Rows)}, newVector(x.Cols)
-	for axis, score := range scores {
-		for i := range score.Data {
-			score.Data[i] = random.NormFloat64()
+	scores := graph.NewPoints(2, x.Rows)
+	for axis := range scores.Rows {
+		score := scores.Row(axis)
+		for i := range score {
+			score[i] = float32(random.NormFloat64())
 		}
 		for range iterations {
-			blas64.Gemv(blas.Trans, 1, x, score, 0, direction)
-			blas64.Gemv(blas.NoTrans, 1, x, direction, 0, score)
-			if axis == 1 {
-				blas64.Axpy(-blas64.Dot(score, scores[0]), scores[0], score)
+			direction := make([]float32, x.Dim)
+			for i, weight := range score {
+				addScaled(direction, weight, x.Row(i))
 			}
-			blas64.Scal(1/max(blas64.Nrm2(score), 1e-20), score)
+			for i := range score {
+				score[i] = inner(direction, x.Row(i))
+			}
+			if axis == 1 {
+				addScaled(score, -inner(score, scores.Row(0)), scores.Row(0))
+			}
+			scores.Normalize()
 		}
 	}
-	points, radius := make([]point, x.Rows), startRadius*math.Sqrt(float64(x.Rows))
+	xs, ys := spreadEvenly(scores.Row(0)), spreadEvenly(scores.Row(1))
+	points := make([]point, x.Rows)
 	for i := range points {
-		points[i].x = float32(radius*scores[0].Data[i] + noise*random.NormFloat64())
-		points[i].y = float32(radius*scores[1].Data[i] + noise*random.NormFloat64())
+		points[i] = point{xs[i] + float32(noise*random.NormFloat64()), ys[i] + float32(noise*random.NormFloat64())}
 	}
 	return points
 }
 
-func nearestNeighbours(x blas64.General, count int) [][]int {
-	row := func(i int) blas64.Vector { return blas64.Vector{N: x.Cols, Inc: 1, Data: x.Data[i*x.Stride:]} }
-	squares, products := make([]float64, x.Rows), newVector(x.Rows)
-	for i := range squares {
-		squares[i] = blas64.Dot(row(i), row(i))
+// spreadEvenly places values by their rank. A few far ones would never come back, and would shrink the rest to a dot.
+func spreadEvenly(values []float32) []float32 {
+	sorted, places := slices.Sorted(slices.Values(values)), make([]float32, len(values))
+	for i, value := range values {
+		rank, _ := slices.BinarySearch(sorted, value)
+		places[i] = startWidth * float32(rank) / float32(len(values))
 	}
-	neighbours := make([][]int, x.Rows)
-	for i := range neighbours {
-		blas64.Gemv(blas.NoTrans, 2, x, row(i), 0, products)
-		var nearest leaders
-		// Searching onwards from i keeps equal rows from all choosing the same few.
-		for step := 1; step < x.Rows; step++ {
-			j := (i + step) % x.Rows
-			nearest.offer(count, j, float32(products.Data[j]-squares[j]))
-		}
-		neighbours[i] = nearest.rows
-	}
-	return neighbours
+	return places
 }

@@ -1,5 +1,7 @@
 package report
 
+import "slices"
+
 const membersPerCluster = 24
 
 // otherMode is the clustering of a tensor mode besides the one that gives H.
@@ -18,13 +20,14 @@ func (p *page) addOtherModes() error {
 		if !p.Run.Has(mode.File) {
 			continue
 		}
-		table, err := p.readLabels(mode.File)
+		table, err := p.readLabels(mode.File, false)
 		if err != nil {
 			return err
 		}
-		clusters, _ := table.clusters(p.Run.Summary.Clusters, membersPerCluster)
+		numbers := slices.Compact(slices.Sorted(slices.Values(table.labels)))
+		clusters, _ := table.clusters(slices.DeleteFunc(numbers, func(number int32) bool { return number < 0 }), membersPerCluster)
 		for _, c := range clusters {
-			c.Terms = cellTexts(table.ids, c.nearest.rows)
+			c.Terms = cellTexts(table.ids, c.typical.rows)
 		}
 		mode.Clusters = chooseCards(clusters, len(table.labels))
 		p.OtherModes = append(p.OtherModes, mode)

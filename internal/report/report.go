@@ -1,8 +1,9 @@
 // Package report renders a run folder as one offline HTML page.
 //
-// The page has no scripts and loads nothing. Its size is bounded by the number
-// of clusters, not of rows. Text from the data passes through display and then
-// html/template, so it can only ever be shown.
+// The page loads nothing, and its policy allows only its own script. Its size is
+// bounded by the number of clusters, not of rows. Text from the data passes through
+// display and then html/template, and the script writes it only as text, so it can
+// only ever be shown.
 package report
 
 import (
@@ -29,6 +30,7 @@ var (
 type page struct {
 	Title    string
 	Run      *pipeline.Run
+	Warnings []warning
 	Figures  []entry
 	Settings []entry
 
@@ -36,29 +38,40 @@ type page struct {
 	OmittedClusters int
 	Unlabelled      int
 	Kept            []string // the columns shown after each id
+	Rated           bool     // rows have a confidence and a novelty
 	SamplePictures  bool
 
 	Map        *scatter
+	Tree       *tree
 	Components []componentTable
 	Confusion  *confusion
 	OtherModes []otherMode
 
 	Cost, Changed, Scores *chart
+
+	Script script
+	Data   scriptData
+
+	rows     labelTable
+	pictures *pictureBasis // nil unless the features are pixels
 }
 
 type entry struct{ Name, Value string }
 
 // Write renders run under the given title.
 func Write(ctx context.Context, w io.Writer, run *pipeline.Run, title string) error {
-	p := &page{Title: title, Run: run, Figures: figures(run.Summary)}
-	var pictures *pictureBasis
+	p := &page{Title: title, Run: run, Figures: figures(run.Summary), Warnings: warnings(run.Summary.Warnings.Values(), run.Warnings)}
 	for _, step := range []func() error{
 		p.addSettings,
 		p.addCharts,
-		func() (err error) { pictures, err = p.addComponents(); return err },
-		func() error { return p.addClusters(pictures) },
+		p.addComponents,
+		p.addClusters,
+		p.addPictures,
+		p.addProfiles,
+		func() error { return p.addMap(ctx) },
 		p.addConfusion,
 		p.addOtherModes,
+		p.addScript,
 	} {
 		if err := ctx.Err(); err != nil {
 			return err
@@ -68,10 +81,11 @@ func Write(ctx context.Context, w io.Writer, run *pipeline.Run, title string) er
 		}
 	}
 	layout, err := template.New("page").Funcs(template.FuncMap{
-		"count":   func(n int) string { return thousands(int64(n)) },
-		"display": display,
-		"colour":  colour,
-		"style":   func() template.CSS { return template.CSS(styleSheet) },
+		"count":        func(n int) string { return thousands(int64(n)) },
+		"display":      display,
+		"colour":       colour,
+		"largestFirst": largestFirst,
+		"style":        func() template.CSS { return template.CSS(styleSheet) },
 	}).Parse(pageSource)
 	if err != nil {
 		return err

@@ -1,6 +1,7 @@
 package report
 
 import (
+	"encoding/json"
 	"fmt"
 	"io"
 	"math"
@@ -8,7 +9,6 @@ import (
 	"os"
 	"path/filepath"
 	"regexp"
-	"slices"
 	"strconv"
 	"strings"
 	"testing"
@@ -25,8 +25,8 @@ func must(t *testing.T, err error) {
 	}
 }
 
-// render fits the table and returns its page.
-func render(t *testing.T, table []arrowio.Column, opts pipeline.FitOptions) string {
+// fit returns the run of a fit of the table.
+func fit(t *testing.T, table []arrowio.Column, opts pipeline.FitOptions) *pipeline.Run {
 	t.Helper()
 	input, out := filepath.Join(t.TempDir(), "x.parquet"), filepath.Join(t.TempDir(), "run")
 	file, err := os.Create(input)
@@ -38,9 +38,31 @@ func render(t *testing.T, table []arrowio.Column, opts pipeline.FitOptions) stri
 	must(t, err)
 	run, err := pipeline.OpenRun(out)
 	must(t, err)
+	return run
+}
+
+func pageOf(t *testing.T, run *pipeline.Run) string {
+	t.Helper()
 	var page strings.Builder
 	must(t, Write(t.Context(), &page, run, "run"))
 	return page.String()
+}
+
+func render(t *testing.T, table []arrowio.Column, opts pipeline.FitOptions) string {
+	t.Helper()
+	return pageOf(t, fit(t, table, opts))
+}
+
+// dataOf returns what a page hands to its script.
+func dataOf(t *testing.T, page string) (data struct {
+	Clusters []struct{ Terms [][]any }
+	Map      *mapData
+}) {
+	t.Helper()
+	_, rest, _ := strings.Cut(page, `type="application/json">`)
+	text, _, _ := strings.Cut(rest, "</script>")
+	must(t, json.Unmarshal([]byte(text), &data))
+	return data
 }
 
 // entries is a long table of three groups of ten rows, each group with its own
@@ -111,7 +133,7 @@ func TestEveryMethodGetsAWholePage(t *testing.T) {
 	for _, method := range []factor.Method{factor.JNKM, factor.JNKS, factor.JVKM, factor.JVKS, factor.JTKM, factor.JTKS} {
 		t.Run(string(method), func(t *testing.T) {
 			page := render(t, entries(""), entryOptions(method))
-			wantParts(t, page, `id="cluster-2"`, "<bdi>term1-", "Typical", "Borderline", "30 of 30 rows",
+			wantParts(t, page, `id="cluster-2"`, "<bdi>term1-", `<li style="--w:100;`, "Typical", "Doubtful", `id="tree"`,
 				"<polyline", `class="confusion"`, "<bdi>label2</bdi>", "<dd>"+string(method)+"</dd>")
 			if method.Tensor() {
 				wantParts(t, page, "Columns of B: <bdi>term<", "Columns of C: <bdi>month<", "<bdi>month1</bdi>")
@@ -153,67 +175,9 @@ func TestOnlyImagesArePictured(t *testing.T) {
 func TestOneRowIsEnough(t *testing.T) {
 	table := []arrowio.Column{arrowio.NumberLists("features", []int64{0, 1, 2}, []float32{0, 5})}
 	page := render(t, table, pipeline.FitOptions{Factor: factor.Options{Clusters: 1}})
-	wantParts(t, page, "1 of 2 rows", "in no cluster: 1.")
-}
-
-func TestSamplesAreTheNearestAndTheFarthest(t *testing.T) {
-	table := labelTable{
-		ids:       arrowio.Strings("id", strings.Split("a b c d e f g h i j k l m", " ")),
-		labels:    []int32{0, 0, 0, 0, 0, 0, 0, 0, 0, -1, 1, 1, 1},
-		distances: []float32{5, 1, 9, 3, 7, 2, 8, 4, 6, 0, 0, 0, 0},
-	}
-	clusters, unlabelled := table.clusters(2, samplesPerKind)
-	var got string
-	for _, c := range clusters {
-		c.listSamples(table.ids, nil)
-		for _, s := range slices.Concat(c.Typical, []sample{{ID: "/"}}, c.Borderline, []sample{{ID: " "}}) {
-			got += s.ID
-		}
-	}
-	if want := "bfdh/cgei kl/m "; got != want || unlabelled != 1 {
-		t.Errorf("got %q and %d unlabelled, want %q and 1", got, unlabelled, want)
-	}
-}
-
-func TestMapSampleIsBoundedAndShowsSmallClusters(t *testing.T) {
-	table := labelTable{labels: make([]int32, 1_000_000), distances: make([]float32, 1_000_000)}
-	for k := range int32(500) {
-		table.labels[7*k] = k
-	}
-	clusters, _ := table.clusters(500, 1)
-	rows, shown := sampleForMap(table.labels, clusters), map[int32]bool{}
-	for _, row := range rows {
-		shown[table.labels[row]] = true
-	}
-	if len(rows) > 2*mapPoints || len(shown) != 500 {
-		t.Errorf("%d rows show %d clusters", len(rows), len(shown))
-	}
-}
-
-func TestMapKeepsManyClustersApart(t *testing.T) {
-	const clusters, rows = 20, 600
-	random := rand.New(rand.NewPCG(1, 1))
-	h := make([][]float32, rows)
-	for i := range h {
-		h[i] = make([]float32, clusters)
-		h[i][random.IntN(clusters)] = 1e29 * random.Float32()
-		h[i][i%clusters] = 1e30
-	}
-	points, strangers := flatten(h), 0
-	for i, p := range points {
-		var nearest leaders
-		for j, q := range points {
-			if j != i {
-				nearest.offer(1, j, -p.squaredDistance(q))
-			}
-		}
-		if nearest.rows[0]%clusters != i%clusters {
-			strangers++
-		}
-	}
-	if strangers > rows/50 {
-		t.Errorf("%d of %d points lie next to another cluster", strangers, rows)
-	}
+	wantParts(t, page, "in no cluster: 1.")
+	page = render(t, table, pipeline.FitOptions{Factor: factor.Options{Clusters: 1, Lambda: new(0.0)}})
+	wantParts(t, page, "1 of 2 rows")
 }
 
 func TestConfusionAddsUpWhatItLeavesOut(t *testing.T) {
@@ -238,6 +202,21 @@ func TestChartsStayInsideTheirFrame(t *testing.T) {
 				t.Errorf("%v: dot %v, ticks %v", ys, d, c.YTicks)
 			}
 		}
+	}
+}
+
+func TestWarningsAndChangesComeFirst(t *testing.T) {
+	run := fit(t, entries(""), entryOptions(factor.JNKM))
+	run.Warnings = []string{"note: a <plain> one", "no_structure: like noise"}
+	must(t, json.Unmarshal([]byte(`{"warnings": ["no_structure", "k_at_edge"], "new_clusters": [2], "vanished_clusters": [5, 7]}`), &run.Summary))
+	page := pageOf(t, run)
+	top, _, _ := strings.Cut(page, `<dl class="figures">`)
+	if !regexp.MustCompile(`(?s)no_structure</code></b> like noise.*k_at_edge</code>.*Warning</b> note: a &lt;plain&gt; one`).MatchString(top) {
+		t.Error("the warnings should stand above the figures, those with a code first")
+	}
+	wantParts(t, page, `earlier run: <a href="#cluster-2">`, "earlier run: cluster 5, cluster 7", `<b class="badge">2</b><mark>new</mark>`)
+	if strings.Contains(page, `<b class="badge">1</b><mark>`) {
+		t.Error("an old cluster is marked as new")
 	}
 }
 

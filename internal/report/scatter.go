@@ -1,93 +1,90 @@
 package report
 
 import (
+	"context"
+	"fmt"
 	"math"
-	"math/rand/v2"
 	"slices"
-	"strconv"
+	"strings"
 )
 
 const (
-	mapPoints        = 3000
-	pointsPerCluster = 8 // at least, so that small clusters show
-	legendLength     = 100
+	// The map's units, which are fine enough for whole numbers at the deepest zoom.
+	mapWidth, mapHeight, mapMargin = 20000, 14000, 500
+	labelWidth, labelHeight        = 600, 400
 
-	mapWidth, mapHeight, mapMargin = 1000, 620, 28
-	labelWidth, labelHeight        = 26, 16
-	smallCloud                     = 60 // points, which a label on top would hide
+	stillPoints = 3000
 )
 
-// scatter is the 2-D map of H.
+// scatter is the 2-D map. The script draws it; Clouds is a still picture of it for pages that run none.
 type scatter struct {
+	OfH           bool // and not of the input data
 	Points        int
+	Agreement     string // the share of neighbours that are in a row's own cluster
 	Width, Height int
-	DotSize       int
 	Clouds        []*cloud
+
+	rows   []int
+	places []point
 }
 
 // cloud is one cluster's part of the map.
 type cloud struct {
 	Cluster  *cluster
 	Path     string
-	InLegend bool
 	Labelled bool // unless the label of a larger cluster is in the way
 	X, Y     int  // of the label
 }
 
-// sampleForMap draws rows from each cluster in proportion to its size.
-func sampleForMap(labels []int32, clusters []*cluster) (rows []int) {
-	least := min(pointsPerCluster, mapPoints/max(len(clusters), 1))
-	quota, left := make([]int, len(clusters)), make([]int, len(clusters))
-	for k, c := range clusters {
-		quota[k], left[k] = max(least, c.Size*mapPoints/max(len(labels), 1)), c.Size
+// addMap draws nothing rather than positions that the cluster term has pulled
+// together, which would be tidy islands even for noise.
+func (p *page) addMap(ctx context.Context) (err error) {
+	var n neighbourhood
+	ofH := !p.Run.Has(neighboursFile)
+	switch {
+	case !ofH:
+		n, err = p.readNeighbours()
+	case p.Run.Settings.Lambda == 0:
+		n, err = p.neighboursInH(ctx)
 	}
-	random := rand.New(rand.NewPCG(1, 1))
-	for row, k := range labels {
-		if k < 0 || int(k) >= len(clusters) {
-			continue
-		}
-		if random.IntN(left[k]) < quota[k] {
-			rows = append(rows, row)
-			quota[k]--
-		}
-		left[k]--
+	if err != nil || len(n.rows) == 0 {
+		return err
 	}
-	return rows
+	s := &scatter{OfH: ofH, Points: len(n.rows), Width: mapWidth, Height: mapHeight, rows: n.rows, places: fitToMap(flatten(n.nearest))}
+	members := map[int][]point{}
+	var ties, agreeing int
+	for i, row := range n.rows {
+		label := p.rows.labels[row]
+		members[int(label)] = append(members[int(label)], s.places[i])
+		for _, other := range n.nearest[i] {
+			if ties++; p.rows.labels[n.rows[other]] == label {
+				agreeing++
+			}
+		}
+	}
+	if ties > 0 {
+		s.Agreement = percent(float64(agreeing) / float64(ties))
+	}
+	for _, c := range largestFirst(p.Clusters) {
+		if points := members[c.Number]; points != nil {
+			s.addCloud(c, points)
+		}
+	}
+	p.Map = s
+	return nil
 }
 
-func newScatter(rows []int, h map[int][]float32, labels []int32, clusters []*cluster) *scatter {
-	if len(rows) == 0 {
-		return nil
+func (s *scatter) addCloud(c *cluster, points []point) {
+	var path strings.Builder
+	var drawn []point
+	for i := 0; i < len(points); i += (s.Points + stillPoints - 1) / stillPoints {
+		fmt.Fprintf(&path, "M%.0f %.0fh0", points[i].x, points[i].y)
+		drawn = append(drawn, points[i])
 	}
-	vectors := make([][]float32, len(rows))
-	for i, row := range rows {
-		vectors[i] = h[row]
-	}
-	members := make([][]point, len(clusters))
-	for i, at := range fitToCanvas(flatten(vectors)) {
-		members[labels[rows[i]]] = append(members[labels[rows[i]]], at)
-	}
-	s := &scatter{Points: len(rows), Width: mapWidth, Height: mapHeight}
-	s.DotSize = max(5, min(14, int(250/math.Sqrt(float64(len(rows))))))
-	for _, c := range largestFirst(clusters) {
-		points := members[c.Number]
-		if len(points) == 0 {
-			continue
-		}
-		var path []byte
-		for _, at := range points {
-			path = strconv.AppendInt(append(path, 'M'), int64(at.x), 10)
-			path = append(strconv.AppendInt(append(path, ' '), int64(at.y), 10), "h0"...)
-		}
-		label := medoid(points)
-		if len(points) < smallCloud {
-			label.y -= labelHeight
-		}
-		next := &cloud{Cluster: c, Path: string(path), InLegend: len(s.Clouds) < legendLength, X: int(label.x), Y: int(label.y)}
-		next.Labelled = next.InLegend && !slices.ContainsFunc(s.Clouds, next.collidesWith)
-		s.Clouds = append(s.Clouds, next)
-	}
-	return s
+	label := medoid(drawn)
+	next := &cloud{Cluster: c, Path: path.String(), X: int(label.x), Y: int(label.y)}
+	next.Labelled = !slices.ContainsFunc(s.Clouds, next.collidesWith)
+	s.Clouds = append(s.Clouds, next)
 }
 
 func (c *cloud) collidesWith(other *cloud) bool {
@@ -95,30 +92,38 @@ func (c *cloud) collidesWith(other *cloud) bool {
 	return other.Labelled && max(dx, -dx) < labelWidth && max(dy, -dy) < labelHeight
 }
 
-// fitToCanvas stretches each axis on its own, as the layout has no true scale.
-func fitToCanvas(points []point) []point {
-	low, high := points[0], points[0]
-	for _, p := range points {
-		low, high = point{min(low.x, p.x), min(low.y, p.y)}, point{max(high.x, p.x), max(high.y, p.y)}
-	}
-	place := func(value, low, high, size float32) float32 {
-		if high == low {
-			return size / 2
+// fitToMap turns the points to where they fill the map best. It scales both axes
+// alike, so that a round cloud stays round.
+func fitToMap(points []point) (best []point) {
+	const turns = 36
+	var largest float32
+	for turn := range turns {
+		sin, cos := math.Sincos(math.Pi * float64(turn) / turns)
+		turned := make([]point, len(points))
+		low, high := point{math.MaxFloat32, math.MaxFloat32}, point{-math.MaxFloat32, -math.MaxFloat32}
+		for i, p := range points {
+			p = point{float32(cos)*p.x - float32(sin)*p.y, float32(sin)*p.x + float32(cos)*p.y}
+			turned[i], low, high = p, point{min(low.x, p.x), min(low.y, p.y)}, point{max(high.x, p.x), max(high.y, p.y)}
 		}
-		return mapMargin + (value-low)/(high-low)*(size-2*mapMargin)
+		scale := min((mapWidth-2*mapMargin)/max(high.x-low.x, 1), (mapHeight-2*mapMargin)/max(high.y-low.y, 1))
+		if scale <= largest {
+			continue
+		}
+		for i, p := range turned {
+			turned[i] = point{mapWidth/2 + scale*(p.x-(low.x+high.x)/2), mapHeight/2 + scale*(p.y-(low.y+high.y)/2)}
+		}
+		best, largest = turned, scale
 	}
-	for i, p := range points {
-		points[i] = point{place(p.x, low.x, high.x, mapWidth), place(p.y, low.y, high.y, mapHeight)}
-	}
-	return points
+	return best
 }
 
-// medoid, unlike the mean, lies on the cloud even when that is in pieces.
+// medoid, unlike the mean, lies on the cloud even when that is in pieces. The
+// fourth root draws it to the densest piece.
 func medoid(points []point) point {
 	sums := make([]float64, len(points))
 	for i, p := range points {
 		for _, q := range points {
-			sums[i] += math.Sqrt(float64(p.squaredDistance(q)))
+			sums[i] += math.Sqrt(math.Sqrt(float64(p.squaredDistance(q))))
 		}
 	}
 	return points[slices.Index(sums, slices.Min(sums))]

@@ -7,6 +7,7 @@ import (
 	"strconv"
 
 	"jfa-pipe/arrowio"
+	"jfa-pipe/cluster/graph"
 	"jfa-pipe/pipeline"
 )
 
@@ -37,6 +38,15 @@ func eachFactorColumn(run *pipeline.Run, file string, rows int, visit func(f int
 		}
 	}
 	return nil
+}
+
+func (p *page) rowsOfH(rows []int) (graph.Points, error) {
+	h := graph.NewPoints(len(rows), p.Run.Summary.Rank)
+	return h, eachFactorColumn(p.Run, "H.parquet", len(p.rows.labels), func(f int, values []float32) {
+		for i, row := range rows {
+			h.Row(i)[f] = values[row]
+		}
+	})
 }
 
 // readNumbers reads columns of a small table whatever their numeric type.

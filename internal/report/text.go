@@ -56,5 +56,5 @@ func colour(cluster int) template.CSS {
 	if cluster < len(palette) {
 		return palette[cluster]
 	}
-	return template.CSS(fmt.Sprintf("hsl(%.0f 62%% %d%%)", math.Mod(137.508*float64(cluster), 360), 38+10*(cluster%3)))
+	return template.CSS(fmt.Sprintf("oklch(%d%% 0.15 %.0f)", 54+5*(cluster%4), math.Mod(137.508*float64(cluster), 360)))
 }

@@ -23,6 +23,7 @@ func commands() []*cli.Command {
 		inspectCommand(),
 		reportCommand(),
 		synthCommand(),
+		shardCommand(),
 		completionCommand(),
 	}
 }
@@ -31,7 +32,7 @@ func newApp() *cli.App {
 	app := &cli.App{
 		Name:      "jfa-pipe",
 		HelpName:  "jfa-pipe",
-		Usage:     "factor and cluster the rows of Parquet or Arrow data",
+		Usage:     "factor and cluster texts, vectors or the rows of a table",
 		UsageText: "jfa-pipe COMMAND [INPUT...] [flags]",
 		Description: `Flags go before or after the inputs. Each can also be set in the environment:
 --max-iter is JFA_MAX_ITER. Exit codes: 0 done, 1 failed (a retry may help),

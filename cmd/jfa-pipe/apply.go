@@ -14,9 +14,10 @@ func applyCommand() *cli.Command {
 		Name:      "apply",
 		Usage:     "label new rows with a fitted model",
 		UsageText: "jfa-pipe apply INPUT... --model DIR --out FILE [flags]",
-		Description: `Writes id, cluster, distance, kept columns, scale and f0... for each row, batch by
-batch. The layout, vocabulary and weighting are those of the fit. Long input
-must hold the entries of a sample next to each other.
+		Description: `Writes each row's id, cluster, distance, --keep columns, mix of factors (scale, f0...),
+confidence, runner_up and novelty. Warns of drift if the rows are unlike those of the fit.
+The layout, vocabulary and weighting are the fit's. Input with one entry a line (--row,
+--col, --value) on a pipe must hold the entries of a sample next to each other.
 
 Examples:
   jfa-pipe apply new.parquet --model run --out labels.parquet
@@ -25,6 +26,7 @@ Examples:
 			&cli.StringFlag{Name: "model", Required: true, Usage: "the run folder `DIR` that fit wrote"},
 			&cli.StringFlag{Name: "out", Aliases: []string{"o"}, Required: true, Usage: "write the Parquet `FILE`, or with - an Arrow IPC stream to standard output"},
 			&cli.BoolFlag{Name: "overwrite", DisableDefaultText: true, Usage: "replace an existing file at --out"},
+			strictFlag(),
 		}, inputFlags()...),
 		Action: runApply,
 	}
@@ -45,7 +47,7 @@ func runApply(c *cli.Context) error {
 	limitMemory(availableMemory())
 	console := newConsole(c.Bool("quiet"))
 	applied, err := pipeline.Apply(c.Context, c.Args().Slice(), c.String("model"), out, pipeline.ApplyOptions{
-		Read: read, Overwrite: c.Bool("overwrite"), Stdout: c.App.Writer, Observer: console.observer(),
+		Read: read, Overwrite: c.Bool("overwrite"), Strict: c.Bool("strict"), Stdout: c.App.Writer, Observer: console.observer(),
 	})
 	console.endProgress()
 	switch {

@@ -3,6 +3,7 @@ package main
 import (
 	"flag"
 	"io"
+	"regexp"
 	"slices"
 	"strings"
 
@@ -156,6 +157,9 @@ func (l *commandLine) isLongFlag(arg string) bool {
 	return f != nil && (arg[1] == '-' || len(arg) == 2)
 }
 
+// The flag package would read 010, as date and seq -w print it, as octal.
+var leadingZeros = regexp.MustCompile(`^([+-]?)0+([0-9])`)
+
 // add checks value against the flag's type, so that an error can name its source.
 func (l *commandLine) add(f cli.Flag, value, source string) error {
 	name := f.Names()[0]
@@ -175,6 +179,9 @@ func (l *commandLine) add(f cli.Flag, value, source string) error {
 	case *cli.Float64Flag:
 		trial.Float64(name, 0, "")
 		want = "a number"
+	}
+	if strings.HasPrefix(want, "a whole") {
+		value = leadingZeros.ReplaceAllString(value, "$1$2")
 	}
 	if want != "" && trial.Set(name, value) != nil {
 		return fault.Input("%s must be %s, not %q", source, want, value)

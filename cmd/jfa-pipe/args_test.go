@@ -9,11 +9,14 @@ import (
 func TestArrangePutsFlagsFirst(t *testing.T) {
 	env := map[string]string{"JFA_OUT": "env", "JFA_MAX_ITER": "", "JFA_KEEP": "a,b", "JFA_JSON": "1"}
 	for line, want := range map[string]string{
-		"fit a -k 5 b --tfidf - --keep x,y -o r": "fit --clusters=5 --tfidf=true --keep=x,y --out=r -- a b -",
-		"fit -k5 --max_iter=3 -- --tfidf":        "fit --clusters=5 --max-iter=3 --out=env --keep=a --keep=b -- --tfidf",
-		"apply - --model m --out - --keep k":     "apply --model=m --out=- --keep=k -- -",
-		"inspect a --json=false --keep=":         "inspect --json=false --keep= -- a",
-		"help fit":                               "fit --help",
+		"fit a -k 5 b --tfidf - --keep x,y -o r":                     "fit --clusters=5 --tfidf=true --keep=x,y --out=r -- a b -",
+		"fit -k5 --max_iter=3 -- --tfidf":                            "fit --clusters=5 --max-iter=3 --out=env --keep=a --keep=b -- --tfidf",
+		"apply - --model m --out - --keep k":                         "apply --model=m --out=- --keep=k -- -",
+		"inspect a --json=false --keep=":                             "inspect --json=false --keep= -- a",
+		"fit a --max-iter 010 --seed=08 --rank 0 --tol 01 --keep 01": "fit --max-iter=10 --seed=8 --rank=0 --tol=01 --keep=01 --out=env -- a",
+		"report r -o p": "report --out=p -- r",
+		"synth -o s":    "synth --out=s --",
+		"help fit":      "fit --help",
 	} {
 		got, err := arrange(newApp(), strings.Fields(line), func(name string) string { return env[name] })
 		if err != nil || strings.Join(got, " ") != want {

@@ -17,6 +17,7 @@ import (
 const (
 	layoutFlags = "Input layout (detected unless given):"
 	sampleFlags = "Input samples:"
+	wordFlags   = "Input text:"
 	modelFlags  = "Model:"
 	runFlags    = "Running:"
 )
@@ -27,10 +28,11 @@ const maxThreads = 1024
 // inputFlags are shared by the commands that read data.
 func inputFlags() []cli.Flag {
 	return []cli.Flag{
+		&cli.StringSliceFlag{Name: "text", Category: layoutFlags, KeepSpace: true, Usage: "`COL` of raw text; implies --tfidf"},
 		&cli.StringSliceFlag{Name: "features", Category: layoutFlags, KeepSpace: true, Usage: "a vector or image `COL`, or wide columns such as 'px*'"},
 		&cli.StringFlag{Name: "indices", Category: layoutFlags, Usage: "sparse lists: `COL` of feature indices"},
 		&cli.StringFlag{Name: "values", Category: layoutFlags, Usage: "sparse lists: `COL` of their values"},
-		&cli.StringFlag{Name: "row", Category: layoutFlags, Usage: "long: `COL` of sample keys"},
+		&cli.StringFlag{Name: "row", Category: layoutFlags, Usage: "long (one value a row): `COL` of sample keys"},
 		&cli.StringFlag{Name: "col", Category: layoutFlags, Usage: "long: `COL` of feature keys"},
 		&cli.StringFlag{Name: "slab", Category: layoutFlags, Usage: "tensor: `COL` of third keys"},
 		&cli.StringFlag{Name: "value", Category: layoutFlags, Usage: "long and tensor: `COL` of values"},
@@ -44,23 +46,45 @@ func inputFlags() []cli.Flag {
 	}
 }
 
-// readOptions reads inputFlags, and holds the whole process to --threads.
+// textFlags are for the commands that learn a vocabulary; apply takes the run's.
+func textFlags() []cli.Flag {
+	return []cli.Flag{
+		&cli.StringFlag{Name: "stop-words", Category: wordFlags, DefaultText: "auto", Usage: "`WORDS` to drop: none, a file's, or auto, which suits any language and also joins word forms"},
+		&cli.IntFlag{Name: "min-df", Category: wordFlags, DefaultText: "2, or 1 for very little text", Usage: "drop the terms of fewer than `N` rows"},
+		&cli.IntFlag{Name: "ngrams", Category: wordFlags, DefaultText: "1, or 2 for short texts", Usage: "also count phrases of up to `N` words"},
+	}
+}
+
+// readOptions reads inputFlags and textFlags, and holds the whole process to --threads.
 func readOptions(c *cli.Context) (arrowio.Options, error) {
-	threads := c.Int("threads")
-	switch {
-	case c.NArg() == 0:
+	if c.NArg() == 0 {
 		return arrowio.Options{}, fault.Input("%s needs an input: a file, a folder, a glob, or - for standard input; see '%s --help'", c.Command.Name, c.Command.HelpName)
-	case threads < 0 || threads > maxThreads:
-		return arrowio.Options{}, fault.Input("--threads must be from 1 to %d, or 0 for all cores, not %d", maxThreads, threads)
-	case threads > 0 && threads < runtime.GOMAXPROCS(0):
-		runtime.GOMAXPROCS(threads)
+	}
+	if err := limitThreads(c); err != nil {
+		return arrowio.Options{}, err
+	}
+	for _, name := range []string{"min-df", "ngrams"} { // The library would take a zero for "use the default".
+		if c.IsSet(name) && c.Int(name) < 1 {
+			return arrowio.Options{}, fault.Input("--%s must be at least 1, not %d", name, c.Int(name))
+		}
 	}
 	return arrowio.Options{
+		Text: c.StringSlice("text"), StopWords: c.String("stop-words"), MinDF: c.Int("min-df"), NGrams: c.Int("ngrams"),
 		Features: c.StringSlice("features"), Indices: c.String("indices"), Values: c.String("values"),
 		Row: c.String("row"), Col: c.String("col"), Slab: c.String("slab"), Value: c.String("value"),
 		Vocab: c.String("vocab"), NullAsZero: c.Bool("null-as-zero"),
-		ID: c.String("id"), Keep: c.StringSlice("keep"), Truth: c.String("truth"), Threads: threads,
+		ID: c.String("id"), Keep: c.StringSlice("keep"), Truth: c.String("truth"), Threads: c.Int("threads"),
 	}, nil
+}
+
+func limitThreads(c *cli.Context) error {
+	switch threads := c.Int("threads"); {
+	case threads < 0 || threads > maxThreads:
+		return fault.Input("--threads must be from 1 to %d, or 0 for all cores, not %d", maxThreads, threads)
+	case threads > 0 && threads < runtime.GOMAXPROCS(0):
+		runtime.GOMAXPROCS(threads)
+	}
+	return nil
 }
 
 // maxCandidates bounds a range of -k before it is spelled out.
@@ -108,4 +132,8 @@ func parseSize(text string) (int64, error) {
 		}
 	}
 	return 0, fault.Input("--memory-limit must be a size such as 512MiB or 4GB, not %q", text)
+}
+
+func strictFlag() cli.Flag {
+	return &cli.BoolFlag{Name: "strict", DisableDefaultText: true, Usage: "on a warning about the result, write nothing and exit with 2"}
 }

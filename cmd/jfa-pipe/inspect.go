@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"fmt"
 	"io"
+	"slices"
 	"strings"
 
 	"github.com/urfave/cli/v2"
@@ -27,7 +28,7 @@ Examples:
   jfa-pipe inspect 'parts/*.parquet' --features 'px*' --json`,
 		Flags: append([]cli.Flag{
 			&cli.BoolFlag{Name: "json", DisableDefaultText: true, Usage: "print one line of JSON"},
-		}, inputFlags()...),
+		}, slices.Concat(inputFlags(), textFlags())...),
 		Action: runInspect,
 	}
 }
@@ -70,6 +71,9 @@ func inspectionText(in *pipeline.Inspection) string {
 	}
 	line("rows", "%d (%d empty)", in.Rows, in.EmptyRows)
 	line("features", "%d (%d in use)", in.Features, in.FeaturesUsed)
+	if in.Lexicon != nil {
+		line("text", "%s", in.Lexicon)
+	}
 	if in.NNZ == 0 {
 		line("nnz", "0")
 	} else {

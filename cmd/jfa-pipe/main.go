@@ -1,4 +1,4 @@
-// Command jfa-pipe factors and clusters the rows of Parquet or Arrow data as
+// Command jfa-pipe factors and clusters texts, vectors or the rows of a table as
 // one step of a data pipeline. Run "jfa-pipe help" for its commands.
 package main
 
@@ -27,6 +27,8 @@ const (
 const cleanupTime = 2 * time.Second
 
 func main() {
+	// The runtime's own failures, such as running out of memory, would exit with 2 and so blame the input.
+	debug.SetTraceback("crash")
 	// A closed pipe becomes a write error, so that temporary files are removed.
 	signal.Ignore(syscall.SIGPIPE)
 	signals := make(chan os.Signal, 2)

@@ -87,7 +87,7 @@ func TestFitPrintsItsSummaryAndApplyRepeatsIt(t *testing.T) {
 	fit := jfaPipe(t, "fit", "--tfidf", topicsFile, "-k6", "--out", run)
 	fit.Env = append(fit.Env, "JFA_TRUTH=label", "JFA_CLUSTERS=3")
 	got := fit.summary(t)
-	want := "accuracy ari clusters converged cost features iterations method nmi nnz out rank relative_error rows seconds weighting"
+	want := "accuracy ari clusters converged cost features iterations method nmi nnz out rank relative_error rows seconds warnings weighting"
 	if keys := strings.Join(slices.Sorted(maps.Keys(got)), " "); keys != want || got["clusters"] != 6.0 || got["accuracy"].(float64) < 0.8 {
 		t.Errorf("summary %v", got)
 	}
@@ -202,4 +202,20 @@ func TestBashCompletes(t *testing.T) {
 			t.Errorf("%q completes to %q, want %q", words, got, want)
 		}
 	}
+}
+
+func TestTheSummaryIsTheLastLineOfBothStreams(t *testing.T) {
+	run := filepath.Join(t.TempDir(), "run")
+	for _, args := range [][]string{
+		{"fit", topicsFile, "--tfidf", "-k", "2..4", "-o", run},
+		{"apply", topicsFile, "--model", run, "-o", run + ".parquet"},
+	} {
+		p := jfaPipe(t, args...)
+		p.Stderr = p.Stdout
+		lines := strings.Split(strings.TrimSpace(p.wantExit(t, 0).stdout.String()), "\n")
+		if len(lines) < 2 || !json.Valid([]byte(lines[len(lines)-1])) {
+			t.Errorf("%s printed %q", args[0], lines)
+		}
+	}
+	jfaPipe(t, "apply", topicsFile, "--model", run, "-o", run+".csv").wantExit(t, exitUsage)
 }

@@ -1,12 +1,17 @@
 package main
 
 import (
+	"errors"
+	"fmt"
 	"os"
 	"runtime"
 	"runtime/debug"
 	"runtime/metrics"
+	"strings"
 
 	"github.com/KimMachineGun/automemlimit/memlimit"
+
+	"jfa-pipe/pipeline"
 )
 
 const (
@@ -18,16 +23,27 @@ const (
 	heapFloor = 4 << 20
 )
 
-// availableMemory returns the container's limit or the machine's memory,
-// whichever is lower, or 0 if neither is known.
+var spaceAtStart = addressSpace()
+
+// availableMemory returns the least of the container's limit, the machine's memory
+// and what ulimit leaves, or 0 if none is known.
 func availableMemory() int64 {
-	var least int64
+	least := spaceAtStart
 	for _, source := range []memlimit.Provider{memlimit.FromCgroup, memlimit.FromSystem} {
 		if limit, err := source(); err == nil && int64(limit) > 0 && (least == 0 || int64(limit) < least) {
 			least = int64(limit)
 		}
 	}
 	return least
+}
+
+// blameUlimit keeps a lack of address space, which another worker may not have, from looking like bad input.
+func blameUlimit(err error, limit int64) error {
+	if errors.Is(err, pipeline.ErrMemoryLimit) && limit == spaceAtStart {
+		what, _, _ := strings.Cut(err.Error(), "; ")
+		return fmt.Errorf("out of memory: %s, which is what ulimit -v or -d leaves; raise that", what)
+	}
+	return err
 }
 
 // limitMemory holds the garbage collector to limit bytes, unless that is 0.

@@ -23,13 +23,13 @@ func (c *console) showOutcome(outcome *pipeline.Outcome) {
 	}
 	if len(outcome.Candidates) > 0 {
 		c.println("")
-		c.println("      k    score  relative error")
+		c.println("      k    score")
 		for _, candidate := range outcome.Candidates {
 			mark := ""
 			if candidate.Clusters == outcome.Summary.Clusters {
 				mark = "  <- kept"
 			}
-			c.println(fmt.Sprintf("%7d  %7.4f  %14.4f%s", candidate.Clusters, candidate.Score, candidate.RelativeError, mark))
+			c.println(fmt.Sprintf("%7d  %7.4f%s", candidate.Clusters, candidate.Score, mark))
 		}
 	}
 	if c.width == 0 {
@@ -37,8 +37,8 @@ func (c *console) showOutcome(outcome *pipeline.Outcome) {
 	}
 	c.println("")
 	c.println("cluster     size  top features")
-	for k, cluster := range outcome.Clusters[:min(len(outcome.Clusters), listedClusters)] {
-		c.println(c.clusterLine(k, cluster))
+	for _, cluster := range outcome.Clusters[:min(len(outcome.Clusters), listedClusters)] {
+		c.println(c.clusterLine(cluster))
 	}
 	if more := len(outcome.Clusters) - listedClusters; more > 0 {
 		c.println(fmt.Sprintf("and %d more in clusters.parquet", more))
@@ -46,8 +46,8 @@ func (c *console) showOutcome(outcome *pipeline.Outcome) {
 }
 
 // clusterLine shows as many top features as fit.
-func (c *console) clusterLine(k int, cluster pipeline.Cluster) string {
-	line := fmt.Sprintf("%7d %8d ", k, cluster.Size)
+func (c *console) clusterLine(cluster pipeline.Cluster) string {
+	line := fmt.Sprintf("%7d %8d ", cluster.Number, cluster.Size)
 	for i, feature := range cluster.TopFeatures {
 		longer := line + " " + runewidth.Truncate(printable.Line(feature), longestFeature, "…") + ","
 		if i > 0 && runewidth.StringWidth(longer) > c.width {

@@ -6,9 +6,9 @@ import (
 
 	"github.com/urfave/cli/v2"
 
-	"jfa-pipe/internal/atomicfs"
 	"jfa-pipe/internal/fault"
 	"jfa-pipe/internal/report"
+	"jfa-pipe/internal/store"
 	"jfa-pipe/pipeline"
 )
 
@@ -22,7 +22,9 @@ func reportCommand() *cli.Command {
 Example:
   jfa-pipe report run --out run.html`,
 		Flags: []cli.Flag{
-			&cli.StringFlag{Name: "out", Required: true, Usage: "write the page to `FILE`, or with - to standard output"},
+			&cli.StringFlag{Name: "out", Aliases: []string{"o"}, Required: true, Usage: "write the page to `FILE`, or with - to standard output"},
+			// Scripts pass it to every command that writes. A page is replaced without it, and nothing else with it.
+			&cli.BoolFlag{Name: "overwrite", Hidden: true},
 		},
 		Action: writeReport,
 	}
@@ -37,13 +39,11 @@ func writeReport(c *cli.Context) error {
 	if err != nil {
 		return err
 	}
-	if dir, err = filepath.Abs(dir); err != nil {
-		return err
-	}
+	title := store.Base(store.Canonical(dir))
 	if out == "-" {
-		return report.Write(c.Context, c.App.Writer, run, filepath.Base(dir))
+		return report.Write(c.Context, c.App.Writer, run, title)
 	}
-	file, err := atomicfs.StageFile(out, func(existing string) error {
+	file, err := store.StageFile(c.Context, out, func(existing string) error {
 		if extension := strings.ToLower(filepath.Ext(existing)); extension != ".html" && extension != ".htm" {
 			return fault.Input("%s exists and is not an HTML file; choose another --out", out)
 		}
@@ -53,7 +53,7 @@ func writeReport(c *cli.Context) error {
 		return err
 	}
 	defer file.Abort()
-	if err := report.Write(c.Context, file, run, filepath.Base(dir)); err != nil {
+	if err := report.Write(c.Context, file, run, title); err != nil {
 		return err
 	}
 	return file.Commit()

@@ -14,8 +14,10 @@ func TestReportReplacesOnlyPages(t *testing.T) {
 	noError(t, os.WriteFile(page, []byte("yesterday's page"), 0o644))
 
 	jfaPipe(t, "report", run, "--out", filepath.Join(run, "labels.parquet")).wantExit(t, exitUsage)
+	jfaPipe(t, "report", run, "--out", filepath.Join(run, "labels.parquet"), "--overwrite").wantExit(t, exitUsage)
 	jfaPipe(t, "report", folder, "--out", page).wantExit(t, exitUsage)
 	jfaPipe(t, "report", run, "--out", page).wantExit(t, 0)
+	jfaPipe(t, "report", run, "--out", page, "--overwrite").wantExit(t, 0)
 
 	written, err := os.ReadFile(page)
 	noError(t, err)

@@ -25,7 +25,7 @@ func wantWholeRun(t *testing.T, dir string) int {
 	run, err := pipeline.OpenRun(dir)
 	noError(t, err)
 	tables, err := filepath.Glob(filepath.Join(dir, "*.parquet"))
-	if noError(t, err); len(tables) != 6 {
+	if noError(t, err); len(tables) != 9 {
 		t.Errorf("the run holds %v", tables)
 	}
 	for _, table := range tables {

@@ -45,7 +45,7 @@ Examples:
 // synthKind makes a subcommand with the flags that every kind has.
 func synthKind(name, usage string, rows, clusters int, write func(*cli.Context, *synthOutput) error, flags ...cli.Flag) *cli.Command {
 	common := []cli.Flag{
-		&cli.StringFlag{Name: "out", Usage: "Parquet `FILE` to write, or - for standard output"},
+		&cli.StringFlag{Name: "out", Aliases: []string{"o"}, Usage: "Parquet `FILE` to write, or - for standard output"},
 		countFlag("rows", "number of samples", rows, math.MaxInt32),
 		countFlag("clusters", "number of clusters", clusters, maxSynthClusters, "k"),
 	}

@@ -3,15 +3,14 @@ package main
 import (
 	"context"
 	"io"
-	"os"
 	"runtime"
 	"strings"
 
 	"github.com/urfave/cli/v2"
 
 	"jfa-pipe/arrowio"
-	"jfa-pipe/internal/atomicfs"
 	"jfa-pipe/internal/fault"
+	"jfa-pipe/internal/store"
 	"jfa-pipe/internal/synth"
 	"jfa-pipe/sparse"
 )
@@ -24,7 +23,7 @@ type synthOutput struct {
 	ctx       context.Context
 	table     *arrowio.ParquetWriter
 	overwrite bool
-	staged    []*atomicfs.File
+	staged    []store.StagedFile
 }
 
 // writeSynth lets write fill the output, which appears only if all went well.
@@ -37,6 +36,9 @@ func writeSynth(c *cli.Context, write func(*cli.Context, *synthOutput) error) (e
 	}()
 	sink := c.App.Writer
 	if path := c.String("out"); path != "-" {
+		if err := store.CheckParquetName(path); err != nil {
+			return err
+		}
 		if sink, err = out.stage(path); err != nil {
 			return err
 		}
@@ -57,9 +59,9 @@ func writeSynth(c *cli.Context, write func(*cli.Context, *synthOutput) error) (e
 }
 
 func (o *synthOutput) stage(path string) (io.Writer, error) {
-	file, err := atomicfs.StageFile(path, func(existing string) error {
+	file, err := store.StageFile(o.ctx, path, func(existing string) error {
 		// An empty file is what mktemp leaves.
-		if info, err := os.Stat(existing); o.overwrite || err == nil && info.Size() == 0 {
+		if entry, err := store.Stat(o.ctx, existing); o.overwrite || err == nil && entry.Size == 0 {
 			return nil
 		}
 		return fault.Input("%s exists; pass --overwrite to replace it", path)

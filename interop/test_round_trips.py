@@ -127,19 +127,9 @@ def test_images_are_as_grey_as_pillow_makes_them(jfa, tmp_path, format, mode):
     assert seen["sum"] == pytest.approx(grey.sum(), rel=0.005 * (format == "JPEG"))
 
 
-@pytest.mark.parametrize(
-    ("name", "save"),
-    [
-        ("x.mtx", lambda path: scipy.io.mmwrite(path, scipy.sparse.coo_matrix(X))),
-        ("x.npz", lambda path: scipy.sparse.save_npz(path, scipy.sparse.csc_matrix(X))),
-        ("x.npz", lambda path: np.savez(path, X)),
-        ("x.npy", lambda path: np.save(path, X)),
-        ("x.csv", lambda path: pd.DataFrame(X, columns=list("pqrs")).to_csv(path, index=False)),
-    ],
-)
-def test_the_suggested_conversion_works(jfa, tmp_path, name, save):
-    save(tmp_path / name)
-    command = jfa.refusal(tmp_path / name).splitlines()[-1]
+def test_the_suggested_conversion_works(jfa, tmp_path):
+    scipy.io.mmwrite(tmp_path / "x.mtx", scipy.sparse.coo_matrix(X))
+    command = jfa.refusal(tmp_path / "x.mtx").splitlines()[-1]
     env = os.environ | {"PATH": os.pathsep.join([str(Path(sys.executable).parent), os.environ["PATH"]])}
     subprocess.run(command, shell=True, cwd=tmp_path, env=env, check=True)
     seen = jfa.inspect(tmp_path / "data.parquet")

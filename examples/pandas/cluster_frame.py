@@ -1,4 +1,4 @@
-"""From TfidfVectorizer's matrix to a frame of labels and topics.
+"""From a column of text to a frame of labels and topics.
 
 Usage: python cluster_frame.py articles.parquet labelled.parquet
 """
@@ -10,23 +10,14 @@ import tempfile
 from pathlib import Path
 
 import pandas as pd
-import pyarrow as pa
-import pyarrow.parquet as pq
-from sklearn.feature_extraction.text import TfidfVectorizer
 
 
 def cluster(texts: pd.Series, k: int) -> pd.DataFrame:
     """Return the cluster, distance and topic of each text, under the index of texts."""
-    vectorizer = TfidfVectorizer(min_df=2)
-    x = vectorizer.fit_transform(texts)
     with tempfile.TemporaryDirectory() as temporary:
         work = Path(temporary)
-        # A CSR matrix is already two Arrow list columns.
-        indices, values = (pa.LargeListArray.from_arrays(x.indptr, part) for part in (x.indices, x.data))
-        pq.write_table(pa.table({"indices": indices, "values": values}), work / "x.parquet")
-        (work / "vocab.txt").write_text("\n".join(vectorizer.get_feature_names_out()), encoding="utf-8")
-
-        command = ["jfa-pipe", "fit", "x.parquet", "--vocab", "vocab.txt", "-k", str(k), "--out", "run", "--quiet"]
+        texts.to_frame("text").to_parquet(work / "texts.parquet", index=False)
+        command = ["jfa-pipe", "fit", "texts.parquet", "--text", "text", "-k", str(k), "--out", "run", "--quiet"]
         summary = json.loads(subprocess.run(command, cwd=work, check=True, stdout=subprocess.PIPE).stdout)
         print(f"{summary['rows']} texts in {summary['seconds']:.2f} s", file=sys.stderr)
 

@@ -9,12 +9,21 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from pathlib import Path
 
+import alarms
+import choosing
+import daily
+import in_python
 import joint
+import many_clusters
+import neon
+import on_spark
 import quality
+import raw_text
 import scale
 import speed
 import suite
 import suite_sets
+import trust
 from harness import ROOT, Bench
 from page import machine, replace_section
 
@@ -33,12 +42,23 @@ SECTIONS = {
     "suite": Section(suite.against_peers, needs_suite=True),
     "joint": Section(joint.by_kind, needs_suite=True),
     "text": Section(quality.text, TEXT_FILES),
+    "raw-text": Section(raw_text.against_counts_and_peer, needs_suite=True),
     "images": Section(quality.images, (MNIST,)),
     "ablation": Section(quality.ablation, (*TEXT_FILES, MNIST)),
-    "choose-k": Section(quality.choose_k, ("bbc.parquet",)),
+    "trust": Section(trust.by_kind, needs_suite=True),
+    "warnings": Section(alarms.warnings_fired, needs_suite=True),
+    "choose-k": Section(choosing.choosing_k, needs_suite=True),
+    "refit": Section(daily.refitting, needs_suite=True),
     "speed": Section(speed.against_peers, (REUTERS, MNIST)),
     "kernels": Section(speed.kernel_paths, (REUTERS,)),
+    "neon": Section(neon.instruction_counts),
+    "vectors": Section(many_clusters.against_faiss),
+    "many-clusters": Section(many_clusters.growing_k, (REUTERS,)),
     "scale": Section(scale.growth_and_memory),
+    "report": Section(scale.report_size),
+    "python": Section(in_python.against_the_command, (REUTERS,)),
+    "spark": Section(on_spark.against_mllib),
+    "spark-agreement": Section(on_spark.against_one_machine, (*TEXT_FILES, MNIST)),
     "apply": Section(scale.apply_throughput, (REUTERS,)),
 }
 PAGE = ROOT / "docs" / "benchmarks.md"

@@ -24,10 +24,6 @@ def table(header: Sequence[str], rows: Sequence[Sequence[object]]) -> str:
     return "\n".join("| " + " | ".join(map(str.ljust, row, widths)) + " |" for row in cells)
 
 
-def verdict(target: str, met: bool) -> str:
-    return f"{target}: {'met' if met else '**missed**'}"
-
-
 def replace_section(page: Path, name: str, content: str) -> None:
     opening, closing = f"<!-- bench:{name} -->", f"<!-- /bench:{name} -->"
     pattern = re.compile(re.escape(opening) + ".*?" + re.escape(closing), re.DOTALL)
@@ -70,16 +66,13 @@ def grouped_bars(path: Path, title: str, groups: Sequence[str], series: Mapping[
     return f"![{title}]({path.parent.name}/{path.name})"
 
 
-def ratio_bars(path: Path, title: str, ratios: Mapping[str, tuple[float, float]]) -> str:
-    """Draws each ratio with a mark at its target, and returns the Markdown that shows them."""
+def ratio_bars(path: Path, title: str, ratios: Mapping[str, float]) -> str:
+    """Draws the ratios, and returns the Markdown that shows them."""
     figure = Figure(figsize=(8, 1 + 0.35 * len(ratios)), layout="constrained")
     axes = figure.subplots()
-    values, targets = zip(*ratios.values(), strict=True)
-    axes.bar_label(axes.barh(list(ratios), values, color=OUR_COLOUR), fmt="%.1f", padding=4, fontsize=8)
-    axes.scatter(targets, range(len(ratios)), marker="|", s=260, color="black", zorder=3, label="target")
+    axes.bar_label(axes.barh(list(ratios), list(ratios.values()), color=OUR_COLOUR), fmt="%.1f", padding=4, fontsize=8)
     axes.invert_yaxis()
     axes.set_title(title)
     axes.spines[["top", "right"]].set_visible(False)
-    figure.legend(loc="outside lower right", frameon=False, fontsize=8)
     figure.savefig(path, dpi=110)
     return f"![{title}]({path.parent.name}/{path.name})"

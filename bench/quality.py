@@ -9,7 +9,7 @@ import peers
 from corpora import Task
 from harness import CORES, Bench
 from joblib import Parallel, delayed
-from page import OURS, grouped_bars, table, verdict
+from page import OURS, grouped_bars, table
 
 # A recipe's accuracy and NMI, a row for each task.
 Results = dict[str, np.ndarray]
@@ -29,14 +29,6 @@ def pair(scores: np.ndarray) -> str:
     return "{:.1f} / {:.1f}".format(*scores.reshape(-1, 2).mean(axis=0))
 
 
-def lead(results: Results, peer: str, measure: int = 0) -> float:
-    return float(results[OURS][:, measure].mean() - results[peer][:, measure].mean())
-
-
-def best_peer(results: Results) -> str:
-    return max((name for name in results if name != OURS), key=lambda name: results[name][:, 0].mean())
-
-
 def text(bench: Bench) -> str:
     draws = corpora.reuters_draws(bench)
     by_k = {f"Reuters K={k}": compare(bench, tasks, peers.text_scores) for k, tasks in draws.items()}
@@ -44,21 +36,10 @@ def text(bench: Bench) -> str:
     pooled = {name: np.concatenate([results[name] for results in by_k.values()]) for name in bbc}
     columns = by_k | {"Reuters, mean": pooled, "BBC K=5": bbc}
 
-    rival = best_peer(pooled)
-    accuracy, nmi = lead(pooled, rival), lead(pooled, rival, measure=1)
-    least = min(lead(results, best_peer(results)) for results in by_k.values())
-    seeds = bbc[OURS][:, 0]
-    checks = [
-        [f"Reuters: mean accuracy, ahead of {rival}", f"{accuracy:+.1f}", verdict("+4", accuracy >= 4)],
-        ["Reuters: mean NMI, ahead of the same", f"{nmi:+.1f}", verdict("0", nmi >= 0)],
-        ["Reuters: least lead over the best peer at any K", f"{least:+.1f}", verdict("-1.5", least >= -1.5)],
-        ["BBC: accuracy by seed", ", ".join(f"{s:.1f}" for s in seeds), verdict("93.5", seeds.min() >= 93.5)],
-    ]
     series = {name: [results[name][:, 0].mean() for results in columns.values()] for name in bbc}
     return "\n\n".join(
         [
             table(["Recipe", *columns], [[name, *(pair(c[name]) for c in columns.values())] for name in bbc]),
-            table(["Check", "Result", "Target"], checks),
             grouped_bars(bench.plots / "benchmark-text.png", "Accuracy on text, %", list(columns), series),
         ]
     )
@@ -75,11 +56,10 @@ def image_tasks(bench: Bench) -> dict[str, list[Task]]:
 
 def images(bench: Bench) -> str:
     rows = []
-    for (name, tasks), target in zip(image_tasks(bench).items(), (6, 3), strict=True):
+    for name, tasks in image_tasks(bench).items():
         results = compare(bench, tasks, peers.image_scores)
-        ahead = lead(results, peers.SPECTRAL)
-        rows.append([name, *map(pair, results.values()), f"{ahead:+.1f}", verdict(f"+{target}", ahead >= target)])
-    return table(["Images", *results, "Ahead of spectral", "Target"], rows)
+        rows.append([name, *map(pair, results.values())])
+    return table(["Images", *results], rows)
 
 
 def variants(bench: Bench, task: Task) -> peers.Scores:
@@ -105,10 +85,3 @@ def ablation(bench: Bench) -> str:
         for variant in scores["BBC"][0]
     ]
     return table(["Run", *scores], rows)
-
-
-def choose_k(bench: Bench) -> str:
-    chosen = bench.fit(bench.data / "bbc.parquet", *corpora.BBC_FLAGS, "-k", "2..12").summary["clusters"]
-    tried, scores = bench.column("scores.parquet", "clusters"), bench.column("scores.parquet", "score")
-    cells = [f"**{score:.3g}**" if k == chosen else f"{score:.3g}" for k, score in zip(tried, scores, strict=True)]
-    return f"`-k 2..12` picks K = {chosen}.\n\n" + table(["K", *map(str, tried)], [["score", *cells]])

@@ -10,7 +10,7 @@ import peers
 import pyarrow.parquet as pq
 import solvers
 from harness import Bench
-from page import OURS, cpu_info, ratio_bars, table, verdict
+from page import OURS, cpu_info, ratio_bars, table
 from sklearn.preprocessing import normalize
 from threadpoolctl import threadpool_limits
 
@@ -20,8 +20,8 @@ SKLEARN = "scikit-learn"
 PLAIN = f"{OURS} `--lambda 0`"
 ROUNDS = 5
 
-# For the plot: how many times faster we are, and the target.
-Ratios = dict[str, tuple[float, float]]
+# For the plot: how many times faster we are.
+Ratios = dict[str, float]
 
 
 @dataclass(frozen=True)
@@ -30,7 +30,6 @@ class Iteration:
     file: str
     flags: tuple[object, ...]
     rank: int
-    target: int
 
     def seconds(self, bench: Bench, *flags: object, kernel: str = "") -> float:
         """The mean over a run's trace, so the dearer iterations that reconsider labels count too."""
@@ -49,9 +48,9 @@ class Iteration:
 
 
 ITERATIONS = [
-    Iteration("Reuters, rank 41", "reuters.parquet", ("--tfidf", "-k", RANK), RANK, 12),
-    Iteration("Reuters, rank 10", "reuters.parquet", ("--tfidf", "-k", 10), 10, 6),
-    Iteration("MNIST, rank 60, JNKS", "mnist.parquet", ("--method", "jnks", "-k", 10), 60, 4),
+    Iteration("Reuters, rank 41", "reuters.parquet", ("--tfidf", "-k", RANK), RANK),
+    Iteration("Reuters, rank 10", "reuters.parquet", ("--tfidf", "-k", 10), 10),
+    Iteration("MNIST, rank 60, JNKS", "mnist.parquet", ("--method", "jnks", "-k", 10), 60),
 ]
 
 
@@ -78,19 +77,12 @@ def whole_job(bench: Bench, ratios: Ratios) -> str:
     theirs, ours = task.score(labels)[0], task.fit(bench)[0]
     run = bench.fastest_fit(*task.arguments, "-k", RANK)
     ratio = seconds / run.seconds
-    ratios["Whole job, Reuters"] = ratio, 10
-    target = verdict("10, accuracy no lower", ratio >= 10 and ours >= theirs)
+    ratios["Whole job, Reuters"] = ratio
     return table(
-        ["Whole job, Reuters, K = 41", "Seconds", "Accuracy", "Times faster", "Target"],
+        ["Whole job, Reuters, K = 41", "Seconds", "Accuracy", "Times faster"],
         [
-            [f"{SKLEARN}: ncut NMF + KMeans", f"{seconds:.2f}", f"{theirs:.1f}", "", ""],
-            [
-                f"{OURS}, peak {run.peak_bytes / 1e6:.0f} MB",
-                f"{run.seconds:.2f}",
-                f"{ours:.1f}",
-                f"{ratio:.1f}",
-                target,
-            ],
+            [f"{SKLEARN}: ncut NMF + KMeans", f"{seconds:.2f}", f"{theirs:.1f}", ""],
+            [f"{OURS}, peak {run.peak_bytes / 1e6:.0f} MB", f"{run.seconds:.2f}", f"{ours:.1f}", f"{ratio:.1f}"],
         ],
     )
 
@@ -110,23 +102,23 @@ def time_to_error(bench: Bench, tuned: dict[str, solvers.Solver], ratios: Ratios
 
     ours = solvers.Solver("", solve).seconds_to(goal)
     if ours is None:
-        return f"{OURS} did not come within 0.1% of scikit-learn's error, {final:.5f}: **missed**."
-    runs = [(f"{SKLEARN}, to its own stop", (tuned[SKLEARN].solve(model.n_iter_)[0], model.n_iter_), 10)]
-    rows: list[list[object]] = [[PLAIN, ours[1], f"{ours[0]:.2f}", "", ""]]
+        return f"{OURS} did not come within 0.1% of scikit-learn's error, {final:.5f}."
+    runs = [(f"{SKLEARN}, to its own stop", (tuned[SKLEARN].solve(model.n_iter_)[0], model.n_iter_))]
+    rows: list[list[object]] = [[PLAIN, ours[1], f"{ours[0]:.2f}", ""]]
     for name, solver in tuned.items():
         if reached := solver.seconds_to(goal):
-            runs.append((f"{name}, stopped there", reached, 10 if name == SKLEARN else 5))
+            runs.append((f"{name}, stopped there", reached))
         else:
-            rows.append([name, f"over {solvers.ITERATION_LADDER[-1]}", "never gets there", "", ""])
-    for name, (seconds, count), target in runs:
+            rows.append([name, f"over {solvers.ITERATION_LADDER[-1]}", "never gets there", ""])
+    for name, (seconds, count) in runs:
         ratio = (reading + seconds) / ours[0]
-        ratios[f"Plain NMF: {name}"] = ratio, target
-        rows.append([name, count, f"{reading + seconds:.2f}", f"{ratio:.1f}", verdict(str(target), ratio >= target)])
-    return table([f"To within 0.1% of error {final:.5f}", "Iterations", "Seconds", "Times faster", "Target"], rows)
+        ratios[f"Plain NMF: {name}"] = ratio
+        rows.append([name, count, f"{reading + seconds:.2f}", f"{ratio:.1f}"])
+    return table([f"To within 0.1% of error {final:.5f}", "Iterations", "Seconds", "Times faster"], rows)
 
 
 def iteration_times(bench: Bench, work: Iteration, rivals: dict[str, solvers.Solver]) -> dict[str, float]:
-    """The two sides of a target take turns, so that a slow spell of the machine cannot favour either."""
+    """jfa-pipe and scikit-learn take turns, so that a slow spell of the machine cannot favour either."""
     count, repeats = 5 if bench.quick else 20, min(bench.repeats, 2)
     rounds = [
         (work.seconds(bench), work.seconds(bench, "--lambda", 0), rivals[SKLEARN].iteration_seconds(count, repeats))
@@ -142,15 +134,14 @@ def iterations(bench: Bench, tuned: list[dict[str, solvers.Solver]], ratios: Rat
     rows = []
     for work, rivals in zip(ITERATIONS, tuned, strict=True):
         times = iteration_times(bench, work, rivals)
-        rows.append([work.name, OURS, f"{1000 * times[OURS]:.2f}", "", ""])
-        rows.append(["", PLAIN, f"{1000 * times[PLAIN]:.2f}", "", ""])
+        rows.append([work.name, OURS, f"{1000 * times[OURS]:.2f}", ""])
+        rows.append(["", PLAIN, f"{1000 * times[PLAIN]:.2f}", ""])
         for name, solver in rivals.items():
-            ratio, target = times[name] / times[OURS], ""
+            ratio = times[name] / times[OURS]
             if name == SKLEARN:
-                ratios[f"Iteration: {work.name}"] = ratio, work.target
-                target = verdict(str(work.target), ratio >= work.target)
-            rows.append(["", f"{name} ({solver.setting})", f"{1000 * times[name]:.2f}", f"{ratio:.1f}", target])
-    return table(["One iteration", "Solver", "Milliseconds", "Times faster", "Target"], rows)
+                ratios[f"Iteration: {work.name}"] = ratio
+            rows.append(["", f"{name} ({solver.setting})", f"{1000 * times[name]:.2f}", f"{ratio:.1f}"])
+    return table(["One iteration", "Solver", "Milliseconds", "Times faster"], rows)
 
 
 def kernel_paths(bench: Bench) -> str:

@@ -64,8 +64,8 @@ def run_all(bench: Bench, sets: Sequence[LabelledSet]) -> Results:
 
 def time_ratio(results: Results, peer: str, sets: Sequence[LabelledSet]) -> str:
     shared = [each for each in sets if each in results.runs[peer]]
-    ratios = [results.seconds(OURS, each) / results.seconds(peer, each) for each in shared]
-    return f"{np.median(ratios):.2f}" if ratios else ABSENT
+    ratios = [results.seconds(peer, each) / results.seconds(OURS, each) for each in shared]
+    return f"{np.median(ratios):.1f}" if ratios else ABSENT
 
 
 def kinds_table(results: Results, sets: Sequence[LabelledSet]) -> str:
@@ -76,7 +76,7 @@ def kinds_table(results: Results, sets: Sequence[LabelledSet]) -> str:
         if group
     ]
     ratios = [time_ratio(results, tool, sets) for tool in results.runs if tool != OURS]
-    rows.append([f"CPU time of {OURS} ÷ the peer's, median", "", "", *ratios])
+    rows.append(["Median CPU time", "", "1", *ratios])
     return table(["Kind", "Sets", *results.runs], rows)
 
 
@@ -119,8 +119,7 @@ def against_peers(bench: Bench) -> str:
     sets = suite_sets.listed(bench.suite, bench.quick)
     results = run_all(bench, sets)
     parts = [kinds_table(results, sets), peers_note(results)]
-    for title, held_out in (("The development sets alone:", False), ("The held-out sets alone:", True)):
-        if group := [each for each in sets if each.held_out == held_out]:
-            parts += [title, kinds_table(results, group)]
+    if held_out := [each for each in sets if each.held_out]:
+        parts += ["The held-out sets alone:", kinds_table(results, held_out)]
     legend = f"By set, with CPU seconds. † is held out; the spread is {OURS}'s best seed minus its worst, in accuracy."
     return "\n\n".join([*parts, legend, sets_table(results, sets), "The sets come from:", credit_list(sets)])

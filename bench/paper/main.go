@@ -1,5 +1,5 @@
 // Command paper reproduces the experiments of Yang, Fu and Sidiropoulos, prints
-// our figures beside theirs, and writes them into docs/paper.md. The script
+// our figures beside theirs, and writes them into results.md. The script
 // bench/paper/run builds it and installs the Python that it calls.
 package main
 
@@ -20,6 +20,9 @@ import (
 
 	"jfa-pipe/internal/kernel"
 )
+
+// resultsPage is the name of the page that a run fills in.
+const resultsPage = "results.md"
 
 // section fills the part of the page that carries its name.
 type section struct {
@@ -45,9 +48,11 @@ var sections = []section{
 
 // bench is the command line.
 type bench struct {
-	data, checkout, out string
-	trials              int
-	sections            []section
+	data, checkout string
+	out            string // the folder of the page
+	images         string // the folder of the plots, relative to out
+	trials         int
+	sections       []section
 }
 
 // trialsOr returns the number of trials to run where the published page has the given one.
@@ -77,10 +82,10 @@ func parse(args []string) (*bench, error) {
 	for _, s := range sections {
 		names = append(names, s.name)
 	}
-	b, flags := &bench{}, flag.NewFlagSet("bench/paper/run DATA", flag.ContinueOnError)
+	b, flags := &bench{images: "images"}, flag.NewFlagSet("bench/paper/run DATA", flag.ContinueOnError)
 	only := flags.String("only", strings.Join(names, ","), "the sections to run")
 	flags.IntVar(&b.trials, "trials", 0, "trials for each cell, in place of the published numbers")
-	flags.StringVar(&b.out, "out", "", "folder for the page and its plots (default docs, or out/paper with --trials)")
+	flags.StringVar(&b.out, "out", "", "folder for the page and its plots (default bench/paper and docs/images, or out/paper with --trials)")
 	flags.StringVar(&b.checkout, "checkout", ".", "top of the source tree")
 	for {
 		if err := flags.Parse(args); err != nil {
@@ -101,7 +106,8 @@ func parse(args []string) (*bench, error) {
 	case b.trials > 0:
 		b.out = filepath.Join(b.checkout, "out", "paper")
 	default:
-		b.out = filepath.Join(b.checkout, "docs")
+		// A release archive has the page, and images only from docs.
+		b.out, b.images = filepath.Join(b.checkout, "bench", "paper"), "../../docs/images"
 	}
 	for name := range strings.SplitSeq(*only, ",") {
 		at := slices.Index(names, name)
@@ -119,14 +125,14 @@ func parse(args []string) (*bench, error) {
 }
 
 func (b *bench) run(ctx context.Context) error {
-	page, err := os.ReadFile(filepath.Join(b.checkout, "docs", "paper.md"))
+	page, err := os.ReadFile(filepath.Join(b.checkout, "bench", "paper", resultsPage))
 	if err != nil {
 		return err
 	}
 	if err := os.MkdirAll(b.out, 0o777); err != nil {
 		return err
 	}
-	text, path := string(page), filepath.Join(b.out, "paper.md")
+	text, path := string(page), filepath.Join(b.out, resultsPage)
 	update := func(name, markdown string) (err error) {
 		if text, err = fillSection(text, name, markdown); err != nil {
 			return err
@@ -149,8 +155,8 @@ func (b *bench) run(ctx context.Context) error {
 	if len(b.sections) < len(sections) {
 		return nil
 	}
-	return update("machine", fmt.Sprintf("This run took %.0f minutes on %d cores of an %s (%s kernels, %s).\n",
-		time.Since(began).Minutes(), runtime.GOMAXPROCS(0), cpuid.CPU.BrandName, kernel.Path(), runtime.Version()))
+	return update("machine", fmt.Sprintf("The times on this page are from %d cores of an %s (%s kernels, %s).\n",
+		runtime.GOMAXPROCS(0), cpuid.CPU.BrandName, kernel.Path(), runtime.Version()))
 }
 
 // fillSection replaces what stands between a section's two markers.
@@ -159,7 +165,7 @@ func fillSection(page, name, markdown string) (string, error) {
 	before, rest, hasBegin := strings.Cut(page, begin)
 	_, after, hasEnd := strings.Cut(rest, end)
 	if !hasBegin || !hasEnd {
-		return "", fmt.Errorf("docs/paper.md lacks the markers of section %s", name)
+		return "", fmt.Errorf("%s lacks the markers of section %s", resultsPage, name)
 	}
 	return before + begin + markdown + "\n" + end + after, nil
 }

@@ -5,6 +5,7 @@ import (
 	"errors"
 	"math"
 	"os"
+	"path/filepath"
 	"strings"
 	"testing"
 
@@ -12,7 +13,7 @@ import (
 )
 
 func TestThePageHasEverySection(t *testing.T) {
-	page, err := os.ReadFile("../../docs/paper.md")
+	page, err := os.ReadFile(resultsPage)
 	if err != nil {
 		t.Fatal(err)
 	}
@@ -40,15 +41,13 @@ func TestStandardErrors(t *testing.T) {
 	}
 }
 
-func TestOnlyOurMissesAreMarked(t *testing.T) {
-	printed := row{accuracy: []float64{90, 90}, mse: []float64{-20, -20}}
-	ours, theirs := printed, printed
-	ours.name, ours.ours, theirs.name = "ours", true, "theirs"
-	results := []scores{{accuracy: []float64{88.6}, mse: []float64{0.1}}, {accuracy: []float64{88.4}, mse: []float64{0.001}}}
-	text := simulation{settings: []float64{1, 2}, rows: []row{ours, theirs}}.describe(synth.Power, [][]scores{results, results})
-	for _, want := range []string{"2 of 4 by ours.", "**88.4 (90.0)**", "**−10.0 (−20.0)**"} {
-		if !strings.Contains(text, want) || strings.Count(text, "**") != 4 {
-			t.Errorf("want %q and two bold cells in\n%s", want, text)
+func TestThePapersFiguresStandBesideOurs(t *testing.T) {
+	printed := row{method: method{name: "printed"}, accuracy: []float64{90}, mse: []float64{-20}}
+	results := []scores{{accuracy: []float64{80}, mse: []float64{0.1}}}
+	text := simulation{settings: []float64{1}, rows: []row{printed, {}}}.describe(synth.Power, [][]scores{results, results})
+	for _, want := range []string{"power reading", " 80.0 (90.0) |", " −10.0 (−20.0) |", " 80.0 |", " −10.0 |"} {
+		if !strings.Contains(text, want) {
+			t.Errorf("want %q in\n%s", want, text)
 		}
 	}
 }
@@ -87,9 +86,20 @@ func TestAFailingMethodStopsTheExperiment(t *testing.T) {
 	}
 }
 
+func TestAFullRunPlotsWhereThePageLooks(t *testing.T) {
+	b, err := parse([]string{"--only", "lambda", "--checkout", "../.."})
+	if err != nil {
+		t.Fatal(err)
+	}
+	page, err := os.ReadFile(filepath.Join(b.out, resultsPage))
+	if want := "(" + b.images + "/paper-lambda.png)"; err != nil || !strings.Contains(string(page), want) {
+		t.Errorf("the page lacks %s: %v", want, err)
+	}
+}
+
 func TestArguments(t *testing.T) {
 	b, err := parse([]string{"--only", "tensor,lambda", "data", "--trials", "3"})
-	if err != nil || len(b.sections) != 2 || b.data != "data" || b.trialsOr(100) != 3 || b.out == "docs" {
+	if err != nil || len(b.sections) != 2 || b.data != "data" || b.trialsOr(100) != 3 || b.out != filepath.Join("out", "paper") {
 		t.Errorf("got %+v, %v", b, err)
 	}
 	for _, args := range [][]string{{t.TempDir()}, {"--only", "figures"}, {"a", "b"}, {"--trials", "-1", "--only", "tensor"}} {

@@ -42,11 +42,11 @@ func (b *bench) plot(ctx context.Context, name, caption string, charts ...chart)
 		return "", err
 	}
 	file := "paper-" + name + ".png"
-	if err := os.MkdirAll(filepath.Join(b.out, "images"), 0o777); err != nil {
+	if err := os.MkdirAll(filepath.Join(b.out, b.images), 0o777); err != nil {
 		return "", err
 	}
-	_, err = b.runPython(ctx, input, "plot.py", filepath.Join(b.out, "images", file))
-	return fmt.Sprintf("![%s](images/%s)\n\n", caption, file), err
+	_, err = b.runPython(ctx, input, "plot.py", filepath.Join(b.out, b.images, file))
+	return fmt.Sprintf("![%s](%s/%s)\n\n", caption, b.images, file), err
 }
 
 func (b *bench) runPython(ctx context.Context, input []byte, script string, args ...string) ([]byte, error) {

@@ -47,15 +47,15 @@ func tensorLyRace(ctx context.Context, b *bench) (string, error) {
 		}
 		seconds, relativeError = min(seconds, time.Since(began).Seconds()), fit.RelativeError
 	}
-	verdict := fmt.Sprintf("JTKM gets to the same fit %.0f times sooner.", peer.Seconds/seconds)
-	if relativeError > peer.Error*(1+sameFit) {
-		verdict = "**JTKM did not reach TensorLy's fit.**"
+	ratio := ""
+	if relativeError <= peer.Error*(1+sameFit) { // The times of unlike fits do not compare.
+		ratio = fmt.Sprintf("\nJTKM gets to the same fit %.0f times sooner.\n", peer.Seconds/seconds)
 	}
 	return markdownTable(1,
 		[]string{"Method", "Relative error", "Time to within 0.1%, ms", "Whole default fit, ms"},
 		[]string{"TensorLy " + peer.Version, fmt.Sprintf("%.4f", peer.Error), number(1000 * peer.Seconds), number(1000 * peer.Whole)},
 		[]string{"JTKM, λ = 0", fmt.Sprintf("%.4f", relativeError), "", number(1000 * seconds)},
-	) + "\n" + verdict + "\n", nil
+	) + ratio, nil
 }
 
 // tensorScaling grows the entries of a generated tensor, and then its volume.

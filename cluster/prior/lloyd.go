@@ -20,6 +20,17 @@ func Sizes(labels []int32, k int) []int {
 	return sizes
 }
 
+// Members lists the rows of each of k clusters.
+func Members(labels []int32, k int) [][]int {
+	members := make([][]int, k)
+	for i, label := range labels {
+		if label >= 0 {
+			members[label] = append(members[label], i)
+		}
+	}
+	return members
+}
+
 // Assign moves every labelled row to its nearest cluster and counts the moves.
 func Assign(threads int, p Prior, points *panel.Matrix, labels []int32) int {
 	var changed atomic.Int64

@@ -90,20 +90,13 @@ func (t task) elect(ctx context.Context) ([]int32, error) {
 	if t.graph == nil {
 		return t.plainMeans(ctx)
 	}
-	seed, proposals := t.rng.Uint64(), make([][][]int32, len(candidates))
-	err := parallel.Try(ctx, t.threads, len(candidates), func(_, c int) (err error) {
-		own := t
-		own.rng = rand.New(rand.NewPCG(seed, uint64(c)))
-		proposals[c], err = candidates[c](ctx, own)
-		t.advance.by(candidatesShare / float64(len(candidates)))
-		return err
-	})
+	proposals, err := t.propose(ctx, t.rng.Uint64(), 0)
 	if err != nil {
 		return nil, err
 	}
 	// A partition with too few groups would win by lumping.
 	var full []partition
-	for _, labels := range slices.Concat(proposals...) {
+	for _, labels := range proposals {
 		if p := renumbered(labels); p.count == t.k {
 			full = append(full, p)
 		}
@@ -113,6 +106,19 @@ func (t task) elect(ctx context.Context) ([]int32, error) {
 	}
 	defer t.advance.by(judgeShare)
 	return consensus(t.rank(full), t.k), nil
+}
+
+// propose collects the partitions of all candidates. Each has a random stream of its own in each round.
+func (t task) propose(ctx context.Context, seed uint64, round int) ([][]int32, error) {
+	proposals := make([][][]int32, len(candidates))
+	err := parallel.Try(ctx, t.threads, len(candidates), func(_, c int) (err error) {
+		own := t
+		own.rng = rand.New(rand.NewPCG(seed, uint64(round*len(candidates)+c)))
+		proposals[c], err = candidates[c](ctx, own)
+		t.advance.by(candidatesShare / float64(len(candidates)))
+		return err
+	})
+	return slices.Concat(proposals...), err
 }
 
 // plainMeans is for rows that are too few or too alike for a graph.

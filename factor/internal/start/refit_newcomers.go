@@ -2,9 +2,9 @@ package start
 
 import (
 	"context"
-	"math/rand/v2"
 	"slices"
 
+	"jfa-pipe/cluster/prior"
 	"jfa-pipe/internal/parallel"
 )
 
@@ -75,33 +75,21 @@ func (g group) worth(vacancy bool) float64 {
 
 // groupings collects the groups of every candidate's partitions into each of some numbers of groups.
 func (s *sample) groupings(ctx context.Context, counts []int) (groups [][]int, err error) {
-	seed, proposals := s.rng.Uint64(), make([][][]int32, len(counts)*len(candidates))
+	seed := s.rng.Uint64()
 	for n, k := range counts { // in turn, so as to need no more memory than a start
 		t := task{s.view, min(k, len(s.rows)), s.threads, s.rng, nil}
+		proposals := make([][]int32, 1)
 		if s.graph == nil || minRowsPerGroup*k > len(s.rows) {
-			labels, err := t.plainMeans(ctx)
-			if err != nil {
-				return nil, err
-			}
-			proposals[n*len(candidates)] = [][]int32{labels}
-			continue
+			proposals[0], err = t.plainMeans(ctx)
+		} else {
+			proposals, err = t.propose(ctx, seed, n)
 		}
-		err := parallel.Try(ctx, s.threads, len(candidates), func(_, c int) (err error) {
-			own, at := t, n*len(candidates)+c
-			own.rng = rand.New(rand.NewPCG(seed, uint64(at)))
-			proposals[at], err = candidates[c](ctx, own)
-			return err
-		})
 		if err != nil {
 			return nil, err
 		}
-	}
-	for _, labels := range slices.Concat(proposals...) {
-		members := make([][]int, slices.Max(labels)+1)
-		for i, g := range labels {
-			members[g] = append(members[g], i)
+		for _, labels := range proposals {
+			groups = append(groups, prior.Members(labels, int(slices.Max(labels))+1)...)
 		}
-		groups = append(groups, members...)
 	}
 	return groups, nil
 }

@@ -146,12 +146,7 @@ func groupCounts(kept, most int) []int {
 
 // someMembers draws up to rowsToJudge of each cluster's rows.
 func (y yesterday) someMembers(r Request) [][]int {
-	members := make([][]int, len(y.sizes))
-	for i, k := range y.labels {
-		if k >= 0 {
-			members[k] = append(members[k], i)
-		}
-	}
+	members := prior.Members(y.labels, len(y.sizes))
 	for k, rows := range members {
 		members[k] = draw(rows, min(rowsToJudge, max(maxSample/len(members), rowsPerCluster)), r.Rng)
 	}

@@ -3,6 +3,7 @@ package start
 import (
 	"math"
 
+	"jfa-pipe/cluster/prior"
 	"jfa-pipe/internal/kernel"
 	"jfa-pipe/internal/panel"
 	"jfa-pipe/sparse"
@@ -46,14 +47,10 @@ func flatSilhouette(rows *panel.Matrix, p partition) float64 {
 
 // errorOfMeans is ‖X − M‖/‖X‖, where M has for each row the mean of its group.
 func errorOfMeans(x *sparse.CSR, p partition, scratch *[]float32) float64 {
-	members := make([][]int, p.count)
-	for i, g := range p.labels {
-		members[g] = append(members[g], i)
-	}
 	sums := kernel.Grow(scratch, x.Cols)
 	clear(sums)
 	var total, explained float64
-	for _, rows := range members {
+	for _, rows := range prior.Members(p.labels, p.count) {
 		for _, i := range rows {
 			indices, values := x.Row(i)
 			for e, j := range indices {

@@ -19,17 +19,6 @@ func rowsHolding(x *sparse.CSR, entries int) int {
 	return int(int64(entries) * int64(x.Rows) / int64(max(len(x.Values), 1)))
 }
 
-// members lists the rows of each of k clusters.
-func members(labels []int32, k int) [][]int {
-	groups := make([][]int, k)
-	for i, label := range labels {
-		if label >= 0 {
-			groups[label] = append(groups[label], i)
-		}
-	}
-	return groups
-}
-
 func copyRows(x *sparse.CSR, rows []int) *sparse.CSR {
 	out := &sparse.CSR{Rows: len(rows), Cols: x.Cols, Offsets: []int64{0}}
 	for _, i := range rows {

@@ -4,6 +4,7 @@ import (
 	"math"
 	"slices"
 
+	"jfa-pipe/cluster/prior"
 	"jfa-pipe/sparse"
 )
 
@@ -18,7 +19,7 @@ const (
 // Counter finds a column that looks like a row number or a timestamp, and that the k clusters follow.
 // x is a sample of so many rows, in their order, and labels has the cluster of each, or -1.
 func Counter(x *sparse.CSR, rows int, labels []int32, k int) (j int, found bool) {
-	shares := explained(x, members(labels, k))
+	shares := explained(x, prior.Members(labels, k))
 	for _, j := range largest(shares, mostSuspects) {
 		if shares[j] >= leastFollowed && x.Cols > 1 && counts(column(x, j), rows) {
 			return j, true

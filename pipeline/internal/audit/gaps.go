@@ -6,6 +6,7 @@ import (
 	"slices"
 
 	"jfa-pipe/cluster"
+	"jfa-pipe/cluster/prior"
 	"jfa-pipe/sparse"
 )
 
@@ -48,7 +49,7 @@ func standardised(x *sparse.CSR) []float32 {
 }
 
 func parted(x *sparse.CSR, labels []int32, k int) bool {
-	groups := slices.DeleteFunc(members(labels, k), func(rows []int) bool { return len(rows) < leastMembers })
+	groups := slices.DeleteFunc(prior.Members(labels, k), func(rows []int) bool { return len(rows) < leastMembers })
 	clouds := project(x, groups)
 	// Grow islands of clusters that touch.
 	var all, biggest int

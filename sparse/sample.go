@@ -1,8 +1,9 @@
 package sparse
 
 import (
-	"math"
 	"slices"
+
+	"jfa-pipe/internal/spaced"
 )
 
 // Sample copies n evenly spaced rows of those appended so far, or all if there are
@@ -17,7 +18,7 @@ func (b *Builder) Sample(n int) (x *CSR, rows []int, err error) {
 	x.Indices, x.Values = make([]int32, 0, room), make([]float32, 0, room)
 	var buf buffers
 	for at := range n {
-		rows = append(rows, b.spacedRow(at, n))
+		rows = append(rows, spaced.Row(at, n, b.rows))
 		indices, values, err := b.row(rows[at], &buf)
 		if err != nil {
 			return nil, nil, err
@@ -26,13 +27,6 @@ func (b *Builder) Sample(n int) (x *CSR, rows []int, err error) {
 		x.Offsets = append(x.Offsets, int64(len(x.Values)))
 	}
 	return x, rows, nil
-}
-
-// spacedRow is one of n evenly spaced rows. The golden ratio's jitter keeps them from falling in step with a period in the data.
-func (b *Builder) spacedRow(at, n int) int {
-	lo, hi := int(int64(at)*int64(b.rows)/int64(n)), int(int64(at+1)*int64(b.rows)/int64(n))
-	_, jitter := math.Modf(float64(at) * math.Phi)
-	return lo + int(jitter*float64(hi-lo))
 }
 
 // row returns row i, which may share b's storage or buf's.

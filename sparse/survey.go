@@ -3,6 +3,8 @@ package sparse
 import (
 	"math"
 	"slices"
+
+	"jfa-pipe/internal/spaced"
 )
 
 // A survey reads about this many rows, or fewer if they hold more than so many entries.
@@ -47,7 +49,7 @@ func (b *Builder) Survey() (*Survey, error) {
 	var buf buffers
 	var keys []uint32
 	for n := range wanted {
-		indices, values, err := b.row(b.spacedRow(n, wanted), &buf)
+		indices, values, err := b.row(spaced.Row(n, wanted, b.rows), &buf)
 		if err != nil {
 			return nil, err
 		}

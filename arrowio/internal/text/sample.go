@@ -2,8 +2,9 @@ package text
 
 import (
 	"context"
-	"math"
 	"slices"
+
+	"jfa-pipe/internal/spaced"
 )
 
 // A sample has up to so many rows and entries, but never few rows.
@@ -30,17 +31,12 @@ type entry struct {
 
 // sample depends on the rows alone, and not on where the chunks end.
 func (c *Corpus) sample(ctx context.Context) (*sample, error) {
-	wanted := int64(min(max(sampleEntries*int64(c.rows)/max(c.entries, 1), leastSampled), mostSampled, int64(c.rows)))
-	place := func(n int64) int { // The jitter keeps it out of step with any period in the data.
-		lo, hi := n*int64(c.rows)/max(wanted, 1), (n+1)*int64(c.rows)/max(wanted, 1)
-		_, jitter := math.Modf(float64(n) * math.Phi)
-		return int(lo) + int(jitter*float64(hi-lo))
-	}
-	s, row, n := &sample{words: new(table)}, 0, int64(0)
+	wanted := int(min(max(sampleEntries*int64(c.rows)/max(c.entries, 1), leastSampled), mostSampled, int64(c.rows)))
+	s, row, n := &sample{words: new(table)}, 0, 0
 	var words [][]byte
 	for i, stored := range c.chunks {
 		end := row + stored.rows
-		if n < wanted && place(n) < end {
+		if n < wanted && spaced.Row(n, wanted, c.rows) < end {
 			chunk, err := c.chunk(i)
 			if err != nil {
 				return nil, err
@@ -51,7 +47,7 @@ func (c *Corpus) sample(ctx context.Context) (*sample, error) {
 				if token, at = nextToken(chunk.tokens, at); token != endOfRow {
 					continue
 				}
-				if n < wanted && row == place(n) {
+				if n < wanted && row == spaced.Row(n, wanted, c.rows) {
 					s.add(chunk.tokens[start:at], words)
 					n++
 				}

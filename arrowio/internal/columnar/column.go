@@ -69,8 +69,7 @@ func (c Column) IsNull(i int) bool {
 	if c.view != nil {
 		return false
 	}
-	values, i := c.locate(i)
-	return values.IsNull(i) || values.DataType().ID() == arrow.NULL
+	return NullAt(c.locate(i))
 }
 
 // Text renders row i for people. A null is the empty string.
@@ -79,7 +78,7 @@ func (c Column) Text(i int) string {
 		return fmt.Sprint(c.view.at(i))
 	}
 	values, i := c.locate(i)
-	if values.IsNull(i) || values.DataType().ID() == arrow.NULL {
+	if NullAt(values, i) {
 		return ""
 	}
 	return values.ValueStr(i)

@@ -21,8 +21,9 @@ type shelved struct {
 
 // Shelve copies c to the end of file, and returns the function that reads it back exactly as it was.
 func Shelve(c Column, file *spill.File) (load func() (Column, error), _ error) {
-	field, chunks := c.field, make([]shelved, len(c.arrays()))
-	for n, chunk := range c.arrays() {
+	given := c.arrays()
+	field, chunks := c.field, make([]shelved, len(given))
+	for n, chunk := range given {
 		if err := chunks[n].put(chunk.Data(), file); err != nil {
 			return nil, err
 		}
